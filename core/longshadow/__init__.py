@@ -1,0 +1,47 @@
+"""Long Shadow: pandemic mortality by age and cause, and what it does to a life insurer's book.
+
+    import longshadow as ls
+
+    calibration = ls.fit(ls.read("sample"))
+    valuation = ls.simulate(calibration, "endemic")
+    print(valuation.summary())
+    ls.charts.against_baseline(valuation).show()
+
+The public API is what `__all__` lists, here and in `longshadow.charts`.
+"""
+
+from longshadow import charts
+from longshadow.base.errors import ConvergenceWarning, InputError
+from longshadow.calibration.fitting import fit
+from longshadow.calibration.record import Calibration
+from longshadow.calibration.store import load_calibration
+from longshadow.data.table import MortalityData
+from longshadow.projection.scenario import Pandemics, Scenario, Shock, load_scenario
+from longshadow.reading import read
+from longshadow.valuation.book import Book, ModelPoint, Products
+from longshadow.valuation.interest import Interest
+from longshadow.valuation.result import Valuation
+from longshadow.valuation.simulation import simulate
+from longshadow.version import __version__
+
+__all__ = [
+    "Book",
+    "Calibration",
+    "ConvergenceWarning",
+    "InputError",
+    "Interest",
+    "ModelPoint",
+    "MortalityData",
+    "Pandemics",
+    "Products",
+    "Scenario",
+    "Shock",
+    "Valuation",
+    "__version__",
+    "charts",
+    "fit",
+    "load_calibration",
+    "load_scenario",
+    "read",
+    "simulate",
+]

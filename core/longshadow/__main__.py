@@ -1,0 +1,5 @@
+"""`python -m longshadow`."""
+
+from longshadow.cli import main
+
+raise SystemExit(main())

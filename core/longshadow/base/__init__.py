@@ -1,0 +1,1 @@
+"""What every layer shares: errors, limits, saved files, caches and parallel work."""

@@ -1,0 +1,166 @@
+"""Frozen, validated values, and their saved form: JSON with a `format_version`."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError
+
+from longshadow.base.errors import InputError, quoted
+from longshadow.base.files import File, PathLike, write_atomically
+from longshadow.base.types import Array
+
+FORMAT_VERSION = 1
+
+
+def _to_array(value: Any) -> Array:
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError("expected a rectangular array of numbers") from None
+    array.flags.writeable = False
+    return array
+
+
+def _to_finite_array(value: Any) -> Array:
+    array = _to_array(value)
+    if not np.isfinite(array).all():
+        raise ValueError("expected finite numbers")
+    return array
+
+
+def to_lists(array: Array) -> Any:
+    """An array as JSON values, with null where a number is unknown."""
+    values = array.astype(object)
+    values[~np.isfinite(array)] = None
+    return values.tolist()
+
+
+Numbers = Annotated[Array, PlainValidator(_to_finite_array), PlainSerializer(to_lists)]
+GappyNumbers = Annotated[Array, PlainValidator(_to_array), PlainSerializer(to_lists)]
+
+
+def significant(values: Any, digits: int) -> Array:
+    """Values rounded to significant digits, which keeps saved files short."""
+    array = np.asarray(values, dtype=float)
+    rounded = [float(f"{value:.{digits}g}") for value in array.ravel().tolist()]
+    return np.array(rounded).reshape(array.shape)
+
+
+def digest(*parts: object) -> str:
+    """A hash of arrays and plain values, by content."""
+    state = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            state.update(repr((part.shape, part.dtype.str)).encode())
+            state.update(np.ascontiguousarray(part).tobytes())
+        else:
+            state.update(repr(part).encode())
+        state.update(b"\0")
+    return state.hexdigest()
+
+
+@contextmanager
+def plain_errors(subject: str) -> Iterator[None]:
+    """Turn pydantic's report into one sentence about the first bad field."""
+    try:
+        yield
+    except ValidationError as report:
+        error = report.errors()[0]
+        place = " ".join(f"no. {p + 1}" if isinstance(p, int) else p[:60] for p in error["loc"])
+        if error["type"] == "extra_forbidden":
+            problem = f"{quoted(place)} is not a known field; check its spelling or remove it"
+        elif error["type"] == "missing":
+            problem = f"{quoted(place)} is missing; add it"
+        else:
+            reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+            given = error["input"]
+            value = f" is {quoted(given)}" if isinstance(given, str | int | float) else ""
+            problem = f"{place}{value}: {reason}" if place else reason
+        raise InputError(f"{subject}: {problem}.") from None
+
+
+class Record(BaseModel):
+    """A frozen value. Bad fields raise `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **fields: Any) -> None:
+        with plain_errors(type(self).__name__):
+            super().__init__(**fields)
+
+    # Without this mark pydantic would call `__init__` for nested records too, and the path
+    # to a bad field would be lost.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, validated afresh."""
+        return type(self)(
+            **{name: getattr(self, name) for name in type(self).model_fields} | changes
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return self.model_dump_json() == other.model_dump_json()
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+
+class Document(Record):
+    """A record that users save as a file."""
+
+    noun: ClassVar[str]
+
+    def to_json(self) -> str:
+        """The saved form: one top-level field a line."""
+        fields = {"format_version": FORMAT_VERSION, "kind": self.noun}
+        lines = (
+            f"  {json.dumps(name)}: {json.dumps(value, allow_nan=False)}"
+            for name, value in (fields | self.model_dump(mode="json")).items()
+        )
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    def save(self, path: PathLike) -> None:
+        """Write the JSON file, atomically."""
+        write_atomically(path, self.to_json())
+
+    @classmethod
+    def load(cls, source: PathLike | File) -> Self:
+        """Read a JSON file that `save` wrote."""
+        file = File.open(source)
+        fields = saved_fields(file, cls.noun)
+        with plain_errors(f"{file.name} is not a valid {cls.noun}"):
+            return cls.model_validate(fields)
+
+
+def saved_fields(file: File, noun: str) -> dict[str, Any]:
+    """A saved file's fields, once its kind and format version are known to be right."""
+    try:
+        fields = json.loads(file.content)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{file.name} is not a {noun} file: its JSON breaks at line {error.lineno} "
+            f"({error.msg}). Mend that line, or save the {noun} again."
+        ) from None
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise InputError(f"{file.name} is not a {noun} file. Choose one saved as JSON.")
+    kind, version = fields.pop("kind", noun), fields.pop("format_version", None)
+    if kind != noun:
+        raise InputError(f"{file.name} holds a {quoted(kind)}, not a {noun}. Choose a {noun} file.")
+    if version is None:
+        raise InputError(
+            f'{file.name} has no format_version. If it is a {noun}, add "format_version": 1.'
+        )
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{file.name} has format_version {quoted(version)}, and this release reads version "
+            f"{FORMAT_VERSION}. Upgrade Long Shadow to open it."
+        )
+    return fields

@@ -1,0 +1,20 @@
+"""Type aliases, and the convention for reporting progress."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+Progress = Callable[[float, str], None]
+"""Called with the share done and what is under way. Raising from it abandons the work."""
+
+
+def silent(done: float, doing: str) -> None:
+    """The `Progress` that shows nothing."""
+
+
+def stage(progress: Progress, start: float, end: float, label: str = "") -> Progress:
+    """`progress` for one part of a longer job, the part from `start` to `end`."""
+    return lambda done, doing: progress(start + (end - start) * done, label or doing)

@@ -1,0 +1,227 @@
+"""`Calibration`: all that the pages show of a fit, without the data behind it."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+
+from longshadow.base import limits
+from longshadow.base.records import Document, GappyNumbers, Numbers, Record, digest, to_lists
+from longshadow.base.types import Array
+from longshadow.data.ages import AgeGroup, parse_age
+from longshadow.data.table import Sex
+from longshadow.models.estimate import ALL_CAUSE_MODELS, Model, parameter_names
+from longshadow.models.likelihood import Form
+from longshadow.models.parameters import Layout, axes_of, is_logged, shape_of
+
+
+def _from_triangle(value: Any) -> Array:
+    """A symmetric matrix from itself, or from the rows of its lower triangle."""
+    try:
+        matrix = np.zeros(
+            (len(value), len(value)) if len(value) < 2 * limits.FIT_CELLS + 999 else 0
+        )
+        for i, row in enumerate(value):
+            matrix[i, : i + 1] = matrix[: i + 1, i] = np.asarray(row[: i + 1], float).reshape(i + 1)
+    except (TypeError, ValueError, IndexError, KeyError):
+        raise ValueError("expected the rows of a lower triangle of numbers") from None
+    if not np.isfinite(matrix).all() or (matrix.diagonal() < 0).any():
+        raise ValueError("expected finite numbers, with variances of zero or more")
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _to_triangle(matrix: Array) -> list[list[float]]:
+    return [row[: i + 1].tolist() for i, row in enumerate(matrix)]
+
+
+Symmetric = Annotated[Array, PlainValidator(_from_triangle), PlainSerializer(_to_triangle)]
+
+
+class Statistics(Record):
+    """`log_likelihood` is without the penalty; `zero_cells` were given half a death."""
+
+    log_likelihood: float
+    penalty: float
+    n_parameters: int
+    aic: float
+    bic: float
+    converged: bool
+    steps: int
+    seconds: float
+    zero_cells: int
+
+
+class Observed(Record):
+    """What the data showed.
+
+    `excess` is excess log mortality over `baseline_year`, as (later year, cause, age). That is
+    the year before the shock or, with no shock, three years before the end. `age_mix` is the
+    last year's population shares, and `life_expectancy`, at `life_age`, has one entry a year.
+    """
+
+    baseline_year: int
+    excess: Numbers
+    age_mix: Numbers
+    life_age: int
+    life_expectancy: Numbers
+
+
+class Residuals(Record):
+    """What the model leaves unexplained in each year's improvement.
+
+    `scores` is (improvement, cause, age) in standard deviations, to the nearest half: enough
+    for a heatmap, and too coarse to rebuild the data from. `autocorrelation` is (lag, cause).
+    `trend_steps` are the common trend's estimated innovations.
+    """
+
+    scores: Numbers
+    autocorrelation: Numbers
+    trend_steps: Numbers
+
+
+class Provenance(Record):
+    description: str
+    credit: str
+    data_hash: str
+    simulated: bool
+    penalised: bool
+    shock_year_given: bool
+    version: str
+
+
+class Calibration(Document):
+    """A fitted model for one sex.
+
+    `parameters` and `standard_errors` are on the natural scale, keyed by the paper's symbols;
+    an error is NaN where the data do not estimate the parameter. `covariance` is over
+    `layout`'s working vector. `jump_off` is the last year's log rates, and `last_shock` the
+    shock's part in them, both (cause, age). `warnings` bear on every figure from the fit.
+    """
+
+    noun: ClassVar[str] = "calibration"
+
+    model: Model
+    likelihood: Form
+    sex: Sex
+    years: tuple[int, int]
+    ages: tuple[str, ...] = Field(min_length=1)
+    causes: tuple[str, ...] = Field(min_length=1, max_length=limits.FIT_CAUSES)
+    shock_year: int | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    provenance: Provenance
+    statistics: Statistics
+    parameters: dict[str, Numbers]
+    standard_errors: dict[str, GappyNumbers]
+    covariance: Symmetric | None
+    shock_probabilities: Numbers
+    jump_off: Numbers
+    last_shock: Numbers
+    observed: Observed
+    residuals: Residuals
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        first, last = self.years
+        groups = [group for group in map(parse_age, self.ages) if group]
+        if len(groups) < len(self.ages) or any(a.end > b.start for a, b in pairwise(groups)):
+            raise ValueError("its ages are not age groups in rising order")
+        if (
+            not 0 < last - first < limits.FIT_YEARS
+            or not first <= (self.shock_year or last) <= last
+        ):
+            raise ValueError("its years and its shock year do not agree")
+        cells, years = (len(self.causes), len(self.ages)), last - first + 1
+        names = parameter_names(self.model, len(self.causes), self.shock_year is not None)
+        if set(self.parameters) != names:
+            raise ValueError(f"its parameters should be {', '.join(sorted(names))}")
+        expected = (
+            {
+                "jump_off": (self.jump_off, cells),
+                "last_shock": (self.last_shock, cells),
+                "shock_probabilities": (self.shock_probabilities, (years,)),
+                "excess": (
+                    self.observed.excess,
+                    (max(1, len(self.observed.excess.flat) // np.prod(cells)), *cells),
+                ),
+                "age_mix": (self.observed.age_mix, cells[1:]),
+                "life_expectancy": (self.observed.life_expectancy, (years,)),
+                "scores": (self.residuals.scores, (years - 1, *cells)),
+                "trend_steps": (self.residuals.trend_steps, (years - 1,)),
+            }
+            | {name: (value, shape_of(name, *cells)) for name, value in self.parameters.items()}
+            | {
+                f"the standard error of {name}": (
+                    self.standard_errors.get(name, np.zeros(0)),
+                    value.shape,
+                )
+                for name, value in self.parameters.items()
+            }
+        )
+        for name, (array, shape) in expected.items():
+            if array.shape != shape:
+                raise ValueError(f"{name} does not match its years, causes and ages")
+        if self.covariance is not None and len(self.covariance) != self.layout.size:
+            raise ValueError("its covariance does not match its parameters")
+        for name, value in self.parameters.items():
+            if ((is_logged(name) or name == "p") and (value < 0).any()) or (
+                name == "p" and value > 1
+            ):
+                raise ValueError(f"{name} is out of range")
+        return self
+
+    @property
+    def age_groups(self) -> tuple[AgeGroup, ...]:
+        return tuple(group for group in map(parse_age, self.ages) if group)
+
+    @property
+    def layout(self) -> Layout:
+        return Layout.of(self.parameters, len(self.causes))
+
+    @property
+    def label(self) -> str:
+        """Such as 'United States, male, 1968-2022'; simulated data always say so."""
+        simulated = " (simulated)" if self.provenance.simulated else ""
+        return (
+            f"{self.provenance.description}{simulated}, {self.sex}, {self.years[0]}-{self.years[1]}"
+        )
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that a projection depends on."""
+        labels = (self.model, self.sex, self.years, self.ages, self.causes, self.shock_year)
+        values = [self.parameters[name] for name in sorted(self.parameters)]
+        return digest(labels, *values, self.covariance, self.jump_off, self.last_shock)
+
+    def summary(self) -> pd.DataFrame:
+        """Every parameter with its standard error, one row a number."""
+        labels = {"c": self.causes, "x": self.ages}
+        rows = []
+        for name, values in self.parameters.items():
+            axes = axes_of(name)
+            for place in np.ndindex(values.shape):
+                at = {axis: labels[axis][i] for axis, i in zip(axes, place, strict=True)}
+                error = self.standard_errors[name][place]
+                rows.append((name, at.get("c", ""), at.get("x", ""), values[place], error))
+        columns = ["parameter", "cause", "age", "estimate", "standard error"]
+        return pd.DataFrame(rows, columns=columns).set_index(columns[:3])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `longshadow fit --json` prints."""
+        shown = {"model", "likelihood", "sex", "years", "ages", "causes", "shock_year"}
+        result = self.model_dump(mode="json", include=shown | {"parameters", "standard_errors"})
+        if self.model in ALL_CAUSE_MODELS:
+            years = map(str, range(self.years[0], self.years[1] + 1))
+            result["shock_probabilities"] = dict(
+                zip(years, to_lists(self.shock_probabilities), strict=True)
+            )
+        return result | self.statistics.model_dump() | {"notes": [*self.warnings, *self.notes]}
+
+    def __repr__(self) -> str:
+        return f"<Calibration: {self.model}, {self.label}, shock year {self.shock_year}>"
+
+    __str__ = __repr__

@@ -1,0 +1,37 @@
+"""Calibrations by name or by file."""
+
+import os
+from functools import cache
+from importlib.resources import files
+
+from longshadow.base.errors import InputError, listing, quoted
+from longshadow.base.files import File, PathLike
+from longshadow.calibration.record import Calibration
+
+BUNDLED: dict[str, tuple[str, str]] = {
+    "us-male": ("male", "clj"),
+    "us-female": ("female", "clj"),
+    "us-male-rw": ("male", "clj-rw"),
+    "us-female-rw": ("female", "clj-rw"),
+}
+"""The calibrations that ship with the product: name to sex and model."""
+
+
+def load_calibration(source: PathLike | File | Calibration) -> Calibration:
+    """A calibration from a saved file, or a bundled one by name, such as `us-male`."""
+    if isinstance(source, Calibration):
+        return source
+    if isinstance(source, str) and source in BUNDLED:
+        return _bundled(source)
+    if not isinstance(source, File) and not os.path.exists(source):  # noqa: PTH110 (never raises)
+        raise InputError(
+            f"There is no calibration {quoted(source, 200)}. Give a file that `longshadow fit "
+            f"--out` wrote, or a bundled name: {listing(BUNDLED)}."
+        )
+    return Calibration.load(source)
+
+
+@cache
+def _bundled(name: str) -> Calibration:
+    resource = files(__package__) / "bundled" / f"{name}.json"
+    return Calibration.load(File(resource.name, resource.read_bytes()))

@@ -1,0 +1,46 @@
+"""The summaries of the data and of the residuals that a calibration carries."""
+
+import numpy as np
+
+from longshadow.calibration.record import Observed, Residuals
+from longshadow.data.lifetable import excess_log_mortality, life_expectancy, reference_age
+from longshadow.data.table import MortalityData
+from longshadow.models.estimate import Estimate
+from longshadow.models.likelihood import trend_loadings
+
+_EXCESS_YEARS = 6
+_LAGS = 8
+
+
+def observed_summary(data: MortalityData, shock_year: int | None) -> Observed:
+    log_rates, age = data.log_rates()[0], reference_age(data.ages)
+    baseline = max(0, data.years.index(shock_year) - 1) if shock_year else len(data.years) - 4
+    return Observed(
+        baseline_year=data.years[baseline],
+        excess=excess_log_mortality(log_rates, baseline)[:_EXCESS_YEARS].round(4),
+        age_mix=(data.exposure[0, -1] / data.exposure[0, -1].sum()).round(6),
+        life_age=age,
+        life_expectancy=life_expectancy(log_rates, data.ages, age).round(3),
+    )
+
+
+def residual_summary(data: MortalityData, estimate: Estimate) -> Residuals:
+    """Each improvement less the drift, the shock and that year's estimated trend innovations."""
+    q = estimate.parameters
+    units, drifts, volatilities = trend_loadings(q, len(data.causes))
+    surprises = np.diff(data.log_rates()[0] - estimate.shock_path, axis=0) - units @ drifts
+    loadings = (units * volatilities).reshape(-1, len(drifts))
+    variance = q.get("sigma_w", 0.0) ** 2 + 2 * q["sigma_e"] ** 2
+    steps = np.linalg.solve(
+        loadings.T @ loadings + variance * np.eye(len(drifts)),
+        loadings.T @ surprises.reshape(len(surprises), -1).T,
+    ).T
+    scores = (surprises - (steps @ loadings.T).reshape(surprises.shape)) / np.sqrt(variance)
+    centred = scores - scores.mean(0)
+    lags = range(1, min(_LAGS, len(scores) - 2) + 1)
+    products = np.array([(centred[lag:] * centred[:-lag]).sum((0, 2)) for lag in lags])
+    return Residuals(
+        scores=np.round(2 * scores) / 2 + 0.0,
+        autocorrelation=(products / np.maximum((centred**2).sum((0, 2)), 1e-12)).round(3),
+        trend_steps=steps[:, 0].round(2),
+    )

@@ -1,0 +1,145 @@
+"""What a calibration says, as labelled tables: the numbers behind the data and model charts."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from longshadow.base.types import Array
+from longshadow.calibration.record import Calibration
+from longshadow.calibration.uncertainty import Z_95, propagated_error
+from longshadow.data.lifetable import percentage_change
+from longshadow.models.likelihood import trend_loadings
+from longshadow.models.lingering import curve, half_life
+from longshadow.models.parameters import Parameters
+from longshadow.models.penalty import CURVE_YEARS
+
+_CURVE = ("pi_1", "alpha", "beta")
+
+
+def labelled(columns: dict[str, Array], **axes: Sequence[object]) -> pd.DataFrame:
+    """Arrays of one shape as the columns of a frame that is indexed by their axes."""
+    index = pd.MultiIndex.from_product([list(axis) for axis in axes.values()], names=list(axes))
+    return pd.DataFrame(
+        {name: np.ravel(values) for name, values in columns.items()},
+        index=index if len(axes) > 1 else index.get_level_values(0),
+    )
+
+
+def _band(estimate: Array, error: Array) -> dict[str, Array]:
+    reach = Z_95 * np.nan_to_num(error)
+    return {"estimate": estimate, "lower": estimate - reach, "upper": estimate + reach}
+
+
+def life_expectancy_table(calibration: Calibration) -> pd.DataFrame:
+    """Period life expectancy at the calibration's `life_age`, and its yearly change."""
+    values = calibration.observed.life_expectancy
+    columns = {"life expectancy": values, "change": np.diff(values, prepend=np.nan)}
+    return labelled(columns, year=range(calibration.years[0], calibration.years[1] + 1))
+
+
+def excess_years(calibration: Calibration) -> range:
+    first = calibration.observed.baseline_year + 1
+    return range(first, first + len(calibration.observed.excess))
+
+
+def worst_year(calibration: Calibration) -> int:
+    """The year of lowest life expectancy among those that follow the baseline year."""
+    lives = life_expectancy_table(calibration)["life expectancy"]
+    return min(excess_years(calibration), key=lambda year: lives[year])
+
+
+def excess_table(calibration: Calibration) -> pd.DataFrame:
+    """Excess log mortality over the baseline year, and the percentage change it amounts to."""
+    excess = calibration.observed.excess
+    return labelled(
+        {"excess": excess, "percentage change": percentage_change(excess)},
+        year=excess_years(calibration),
+        cause=calibration.causes,
+        age=calibration.ages,
+    )
+
+
+def standardised_excess(calibration: Calibration) -> pd.DataFrame:
+    """Excess log mortality averaged over ages, weighted by the last year's population."""
+    mean = np.average(calibration.observed.excess, axis=2, weights=calibration.observed.age_mix)
+    return labelled(
+        {"excess": mean, "percentage change": percentage_change(mean)},
+        year=excess_years(calibration),
+        cause=calibration.causes,
+    )
+
+
+def age_pattern(calibration: Calibration, name: str) -> pd.DataFrame:
+    """`B` or `b` by age, or `mu` by cause and age, with its 95% band."""
+    band = _band(calibration.parameters[name], calibration.standard_errors[name])
+    if name == "mu":
+        return labelled(band, cause=calibration.causes, age=calibration.ages)
+    return labelled(band, age=calibration.ages)
+
+
+def _error(
+    calibration: Calibration, function: Callable[[Parameters], Array], inputs: Sequence[str]
+) -> Array:
+    if calibration.covariance is None:
+        return np.zeros_like(function(calibration.parameters))
+    return propagated_error(
+        function, calibration.parameters, calibration.covariance, calibration.layout, inputs
+    )
+
+
+def _lingering(q: Parameters, years: int) -> Array:
+    return curve(q["pi_1"], q["alpha"], q["beta"], years).T
+
+
+def _seen(calibration: Calibration, years: int) -> Array:
+    last = calibration.years[1]
+    seen = np.arange(years) <= last - (calibration.shock_year or last)
+    return np.tile(seen, (len(calibration.causes), 1))
+
+
+def lingering_table(calibration: Calibration, years: int = 11) -> pd.DataFrame:
+    """π by cause and years since the shock, with its 95% band; `seen` marks observed years."""
+    error = _error(calibration, lambda q: _lingering(q, years), _CURVE)
+    band = _band(_lingering(calibration.parameters, years), error)
+    return labelled(
+        band | {"seen": _seen(calibration, years)}, cause=calibration.causes, years=range(years)
+    )
+
+
+def effect_table(calibration: Calibration, age: str | None = None, years: int = 9) -> pd.DataFrame:
+    """μ·π with its 95% band beside the observed excess, at one age or age-standardised.
+
+    `observed` is net of the fitted trend since the baseline year, as μ·π is.
+    """
+    weights = calibration.observed.age_mix / calibration.observed.age_mix.sum()
+    if age is not None:
+        weights = np.eye(len(weights))[calibration.ages.index(age)]
+
+    def effect(q: Parameters) -> Array:
+        return np.asarray((q["mu"] @ weights)[:, None] * _lingering(q, years))
+
+    units, drifts, _ = trend_loadings(calibration.parameters, len(calibration.causes))
+    excess = calibration.observed.excess[:years]
+    net = excess - np.multiply.outer(np.arange(1, len(excess) + 1), units @ drifts)
+    observed = np.full((len(calibration.causes), years), np.nan)
+    observed[:, : len(net)] = (net @ weights).T
+    band = _band(effect(calibration.parameters), _error(calibration, effect, ("mu", *_CURVE)))
+    first = calibration.observed.baseline_year + 1
+    return labelled(
+        band | {"observed": observed, "seen": _seen(calibration, years)},
+        cause=calibration.causes,
+        year=range(first, first + years),
+    )
+
+
+def half_life_table(calibration: Calibration) -> pd.DataFrame:
+    """Each cause's first-year effect (age-standardised, in per cent), peak and half-life."""
+    values = _lingering(calibration.parameters, CURVE_YEARS + 1).T
+    size = np.average(calibration.parameters["mu"], axis=1, weights=calibration.observed.age_mix)
+    columns = {
+        "first-year effect (%)": percentage_change(size),
+        "peak (years after)": np.abs(values).argmax(0),
+        "half-life (years)": half_life(values),
+    }
+    return labelled(columns, cause=calibration.causes)

@@ -1,0 +1,115 @@
+"""What the data show: life expectancy, the first year's change, and the excess that followed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+
+from longshadow.calibration import tables
+from longshadow.calibration.record import Calibration
+from longshadow.charts import drawing as draw
+from longshadow.charts.exhibit import Exhibit, number
+
+_SEX_COLOURS = {"male": draw.SERIES[0], "female": draw.SERIES[1], "both": draw.SERIES[2]}
+
+
+def life_expectancy(calibrations: Sequence[Calibration], changes: bool = True) -> Exhibit:
+    """Period life expectancy by year for each calibration, above its yearly changes."""
+    frames = {c.sex: tables.life_expectancy_table(c) for c in calibrations}
+    levels, steps, readings = [], [], []
+    for calibration in calibrations:
+        sex, frame = calibration.sex, frames[calibration.sex]
+        years, values, colour = frame.index, frame["life expectancy"], _SEX_COLOURS[sex]
+        baseline, last = calibration.observed.baseline_year, calibration.years[1]
+        levels.append(draw.line(years, values, sex, colour))
+        steps.append(draw.bars(years, frame["change"], sex, colour, showlegend=False))
+        reading = f"{draw.titled(sex)}: {values[baseline]:.1f} years in {baseline}"
+        if calibration.shock_year:
+            after = values.loc[calibration.shock_year : tables.excess_years(calibration)[-1]]
+            levels.append(draw.dots(after.index, after, sex, colour, showlegend=False))
+            if after.idxmin() != last:
+                reading += f", down to {after.min():.1f} in {after.idxmin()}"
+        readings.append(f"{reading}, and {values[last]:.1f} in {last}.")
+    title = f"Life expectancy at {calibrations[0].observed.life_age}"
+    x = draw.year_axis(len(years))
+    if changes:
+        content = {title: levels, "Change from the year before": steps}
+        figure = draw.panels(
+            content, x | {"range": [years[0] - 1, years[-1] + 1]}, draw.axis("Years"), 1, 240
+        )
+    else:
+        figure = draw.figure(levels, xaxis=x, yaxis=draw.axis("Years of life left"))
+    return Exhibit(title, figure, " ".join(readings), pd.concat(frames, names=["sex"]))
+
+
+def change_heatmap(
+    calibration: Calibration, year: int | None = None, beside: Sequence[Calibration] = ()
+) -> Exhibit:
+    """The percentage change in each death rate from the baseline year to `year`.
+
+    The colour scale is shared with the calibrations `beside` it.
+    """
+    year = year or tables.excess_years(calibration)[0]
+
+    def changes(source: Calibration) -> pd.DataFrame:
+        return pd.DataFrame(tables.excess_table(source).xs(year)[["percentage change"]])
+
+    frame = changes(calibration)
+    grid = frame.to_numpy().reshape(len(calibration.causes), -1)
+    reach = max(np.quantile(changes(c).abs(), 0.98) for c in (calibration, *beside))
+    causes = [draw.label(cause) for cause in calibration.causes]
+    trace = draw.heatmap(causes, calibration.ages, grid.T, "Change (%)", max(float(reach), 1))
+    if len(calibration.ages) <= 25 and len(causes) <= 10:
+        trace |= {
+            "text": [[number(v, 0, True) for v in row] for row in grid.T],
+            "texttemplate": "%{text}",
+        }
+    figure = draw.figure(
+        [trace],
+        450,
+        xaxis=draw.axis("Cause of death", type="category"),
+        yaxis=draw.age_axis(calibration.ages),
+    )
+    high, low = (np.unravel_index(pick(grid), grid.shape) for pick in (np.argmax, np.argmin))
+    reading = (
+        f"The changes run from {number(grid[low], 0, True)}% ({calibration.causes[low[0]]}, age "
+        f"{calibration.ages[low[1]]}) to {number(grid[high], 0, True)}% "
+        f"({calibration.causes[high[0]]}, age {calibration.ages[high[1]]})."
+    )
+    title = f"{draw.titled(calibration.sex)}: {calibration.observed.baseline_year} to {year}"
+    return Exhibit(title, figure, reading, frame)
+
+
+def excess_boxes(calibration: Calibration, causes: Sequence[str] | None = None) -> Exhibit:
+    """Excess log mortality by year: boxes over ages, and the age-standardised mean."""
+    years, excess = np.array(tables.excess_years(calibration)), calibration.observed.excess
+    means = tables.standardised_excess(calibration)
+    content = {}
+    for cause in causes or calibration.causes:
+        colour = draw.cause_colour(cause, calibration.causes)
+        mean = means.xs(cause, level="cause")["excess"]
+        box = {
+            "type": "box",
+            "x": draw.values(years.repeat(len(calibration.ages))),
+            "y": draw.values(excess[:, calibration.causes.index(cause)].ravel()),
+            "name": "Ages",
+            "line": {"color": colour, "width": 1.3},
+            "marker": {"color": colour, "size": 4},
+            "fillcolor": draw.faded(colour, 0.2),
+        }
+        content[cause] = [box, draw.dots(years, mean, "age-standardised mean", colour, "diamond")]
+        if len(years) > 1:
+            fine = np.linspace(years[0], years[-1], 40)
+            path = CubicSpline(years, mean, bc_type="natural")(fine)
+            content[cause].append(draw.line(fine, path, cause, colour, hoverinfo="skip"))
+    y = draw.axis("Excess log mortality", range=draw.padded_range(excess))
+    figure = draw.panels(content, draw.year_axis(len(years)), y, showlegend=False)
+    first, last = (means.xs(year)["percentage change"] for year in (years[0], years[-1]))
+    reading = (
+        f"Against {calibration.observed.baseline_year}, the largest age-standardised change in "
+        f"{years[0]} was {number(first.max(), 0, True)}% ({first.idxmax()})."
+    )
+    if len(years) > 1:
+        reading += f" In {years[-1]} it was {number(last.max(), 0, True)}% ({last.idxmax()})."
+    return Exhibit("Excess mortality by cause", figure, reading, tables.excess_table(calibration))

@@ -1,0 +1,188 @@
+"""Present values and the hedge."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longshadow.base.types import Array
+from longshadow.charts import drawing as draw
+from longshadow.charts.exhibit import Exhibit, Table, number, percent
+from longshadow.valuation.result import LINES, Valuation
+
+MEASURE_NAMES = {
+    "mean": "Mean",
+    "sd": "SD",
+    "skewness": "Skewness",
+    "cte_5": "CTE 5%",
+    "var_5": "VaR 5%",
+    "var_95": "VaR 95%",
+    "cte_95": "CTE 95%",
+}
+RISK_KEY = (
+    "VaR is a percentile and CTE the average beyond it, both measured from the mean, and over "
+    "the whole run-off, not one year. ± is the Monte Carlo standard error."
+)
+
+
+def unit(valuation: Valuation) -> str:
+    return "money" if valuation.study.in_money else "baseline mean = 100"
+
+
+def value_axis(
+    valuation: Valuation, curves: Sequence[tuple[Array, Array]], tails: bool
+) -> dict[str, Any]:
+    """The axis of mean-adjusted values. A linear chart leaves out what is too flat to see."""
+    axis = draw.axis(f"Present value less its mean ({unit(valuation)})", zeroline=False)
+    if tails:
+        return axis
+    seen = np.concatenate([x[height >= 5e-4 * height.max()] for x, height in curves])
+    return axis | {"range": [float(seen.min()), float(seen.max())]}
+
+
+def density_axis(tails: bool) -> dict[str, Any]:
+    if tails:
+        return draw.axis("Density (log)", type="log", exponentformat="power", dtick=1)
+    return draw.axis("Density", rangemode="tozero")
+
+
+def density_trace(
+    valuation: Valuation, line: str, name: str, colour: str, tails: bool, **more: Any
+) -> draw.Trace:
+    x, height = valuation.densities[line]
+    if tails:
+        return draw.line(
+            x, np.where(height > 1e-5 * height.max(), height, np.nan), name, colour, **more
+        )
+    fill = {"fill": "tozeroy", "fillcolor": draw.faded(colour, 0.13)}
+    return draw.line(x, height, name, colour, **(fill | more))
+
+
+def curves_frame(curves: dict[tuple[str, str], tuple[Array, Array]]) -> pd.DataFrame:
+    lengths = [len(x) for x, _ in curves.values()]
+    index = pd.MultiIndex.from_tuples(list(curves), names=["scenario", "line"]).repeat(lengths)
+    stacked = np.concatenate([np.column_stack(curve) for curve in curves.values()])
+    return pd.DataFrame(stacked, index, ["value less mean", "density"])
+
+
+def densities(valuation: Valuation, tails: bool = False) -> Exhibit:
+    """The annuity's, the insurance's and the portfolio's densities. `tails` takes logarithms."""
+    lines = valuation.lines
+    curves = {(valuation.scenario.name, line): valuation.densities[line] for line in lines}
+    figure = draw.figure(
+        [density_trace(valuation, line, line, draw.LINE_COLOURS[line], tails) for line in lines],
+        xaxis=value_axis(valuation, list(curves.values()), tails),
+        yaxis=density_axis(tails),
+    )
+    sd = {line: number(valuation.measures[line]["sd"]) for line in LINES}
+    reading = (
+        f"The standard deviation is {sd['annuity']} for the annuities and {sd['insurance']} for "
+        f"the insurance, but {sd['portfolio']} for a portfolio with "
+        f"{percent(valuation.weight)} in annuities."
+        if valuation.hedgeable
+        else f"The book has one side only, so nothing hedges it. Its SD is {sd['portfolio']}."
+    )
+    return Exhibit("How far present values can stray", figure, reading, curves_frame(curves))
+
+
+def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
+    """A scenario's densities over the baseline's, a panel a line."""
+    baseline, name = valuation.reference, valuation.scenario.name
+    content, axes = {}, []
+    curves: dict[tuple[str, str], tuple[Array, Array]] = {}
+    for line in reversed(valuation.lines):
+        move = valuation.measures[line]["mean"] - baseline.measures[line]["mean"]
+        first = line == "portfolio"
+        content[f"{line}: mean {number(move, 2, True)}" if move else line] = [
+            density_trace(
+                baseline, line, "baseline", draw.GREY, tails, dash="dot", showlegend=first
+            ),
+            density_trace(
+                valuation, line, f"{name} ", draw.LINE_COLOURS[line], tails, showlegend=first
+            ),
+        ]
+        pair = {
+            ("Baseline", line): baseline.densities[line],
+            (name, line): valuation.densities[line],
+        }
+        axes.append(value_axis(valuation, list(pair.values()), tails))
+        curves |= pair
+    axes = [axis | {"title": {"text": ""}} for axis in axes[:-1]] + axes[-1:]
+    legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 0.97, "yanchor": "bottom"}
+    figure = draw.panels(content, axes, density_axis(tails), 1, 155, legend=legend)
+    now, before = valuation.measures["portfolio"], baseline.measures["portfolio"]
+    if now == before:
+        reading = (
+            f"This is the baseline: the portfolio's standard deviation is {number(now['sd'])}."
+        )
+    else:
+        reading = (
+            f"The portfolio's standard deviation goes from {number(before['sd'])} to "
+            f"{number(now['sd'])}, its worst 5% (CTE 95%) from {number(before['cte_95'])} to "
+            f"{number(now['cte_95'])} above the mean, and its mean by "
+            f"{number(now['mean'] - before['mean'], 2, True)}."
+        )
+    return Exhibit("Scenario against baseline", figure, reading, curves_frame(curves))
+
+
+def hedge_curve(valuation: Valuation) -> Exhibit:
+    """The portfolio's standard deviation against its share of annuities, with ω* marked."""
+    sd, best, held = valuation.sd_by_weight(), valuation.optimal_weight, valuation.weight
+    traces = [
+        draw.line(100 * sd.index, sd, "portfolio", draw.ACCENT, showlegend=False),
+        draw.dots([100 * best], [sd[best]], f"optimal mix ω* = {percent(best, 1)}", draw.ACCENT),
+    ]
+    reading = (
+        f"The standard deviation is {number(sd[best])} at ω* = {percent(best, 1)}, against "
+        f"{number(sd[0.0])} with insurance alone and {number(sd[1.0])} with annuities alone."
+    )
+    if abs(held - best) > 5e-4:
+        traces.append(
+            draw.dots(
+                [100 * held], [sd[held]], f"held mix {percent(held, 1)}", draw.SERIES[1], "diamond"
+            )
+        )
+        reading += f" At the mix held it is {number(sd[held])}."
+    figure = draw.figure(
+        traces,
+        xaxis=draw.axis("Annuities' share of value, ω (%)"),
+        yaxis=draw.axis(f"SD ({unit(valuation)})", rangemode="tozero"),
+        showlegend=True,
+    )
+    return Exhibit("Risk at every mix", figure, reading, sd.to_frame())
+
+
+def measures_table(
+    title: str,
+    rows: dict[Any, tuple[dict[str, float], dict[str, float]]],
+    names: Sequence[str],
+    reading: str = RISK_KEY,
+) -> Table:
+    """A table from each row's risk measures and their standard errors."""
+    keys = list(rows)
+    index = (
+        pd.MultiIndex.from_tuples(keys, names=list(names))
+        if len(names) > 1
+        else pd.Index(keys, name=names[0])
+    )
+    figures, errors = (
+        pd.DataFrame([pair[i] for pair in rows.values()], index).rename(columns=MEASURE_NAMES)
+        for i in (0, 1)
+    )
+    return Table(title, figures, reading, errors)
+
+
+def risk_table(valuation: Valuation) -> Table:
+    """Each line's risk measures; under a scenario, above the baseline's."""
+    shown = [valuation, valuation.baseline] if valuation.baseline else [valuation]
+    rows = {
+        (line.capitalize(), one.scenario.name) if valuation.baseline else line.capitalize(): (
+            one.measures[line],
+            one.errors[line],
+        )
+        for line in valuation.lines
+        for one in shown
+    }
+    names = ["Line", "Scenario"] if valuation.baseline else ["Line"]
+    return measures_table(f"Risk table ({unit(valuation)})", rows, names)

@@ -1,0 +1,52 @@
+"""The `longshadow` command. Results go to stdout; notes, progress and errors go to stderr."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from longshadow.base.errors import ConvergenceWarning, InputError
+from longshadow.cli import fitting, serving, valuing
+from longshadow.cli.output import say
+from longshadow.version import __version__
+
+BAD_INPUT = 2
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.command("app")(serving.app)
+app.command("fit")(fitting.fit)
+app.command("simulate")(valuing.simulate)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Pandemic mortality by age and cause, and what it does to a life insurer's book."""
+    if context.invoked_subcommand is None:
+        print(f"longshadow {__version__}" if version else context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status: 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # Windows would otherwise choke on ω in a pipe
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # it is among the fit's notes
+            return int(app(args=arguments, prog_name="longshadow", standalone_mode=False) or 0)
+    except InputError as error:
+        say(f"Error: {error}")
+    except typer.TyperException as error:
+        say(f"Error: {error.format_message().rstrip('.')}. See `longshadow --help`.")
+    except typer.Abort:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return BAD_INPUT

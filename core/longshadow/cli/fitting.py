@@ -1,0 +1,56 @@
+"""`longshadow fit`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from longshadow import charts
+from longshadow.calibration import fitting
+from longshadow.cli import options, output
+from longshadow.reading import read
+
+
+def fit(
+    files: options.Files,
+    sex: options.SexOption = None,
+    model: options.ModelOption = "clj",
+    likelihood: Annotated[
+        str | None, Option(help="conditional (the default) or exact (the default for clj-rw).")
+    ] = None,
+    years: options.Years = None,
+    ages: options.Ages = None,
+    shock_year: Annotated[
+        int | None, Option(help="Set the shock year instead of finding it.")
+    ] = None,
+    no_penalty: Annotated[bool, Option("--no-penalty", help="Plain maximum likelihood.")] = False,
+    out: Annotated[str | None, Option(metavar="CALIBRATION", help="Save the fit here.")] = None,
+    json: options.Json = False,
+) -> None:
+    """Fit a model to deaths and exposures."""
+    data = read(
+        *files, sex=sex, years=options.span(years, "--years"), ages=options.span(ages, "--ages")
+    )
+    with output.progress_bar() as progress:
+        calibration = fitting.fit(
+            data,
+            model=model,
+            likelihood=likelihood,
+            shock_year=shock_year,
+            penalty=not no_penalty,
+            progress=progress,
+        )
+    if out:
+        calibration.save(out)
+    output.say_notes([*data.notes, *calibration.warnings, *calibration.notes])
+    if json:
+        output.show_json(calibration.to_dict())
+        return
+    result = calibration.statistics
+    output.show(
+        f"{calibration.label}\n"
+        f"Model {calibration.model}, {calibration.likelihood} likelihood, shock year "
+        f"{calibration.shock_year or 'none'}, {'converged' if result.converged else 'NOT CONVERGED'}\n"
+        f"Log-likelihood {result.log_likelihood:.1f}, {result.n_parameters} parameters, "
+        f"AIC {result.aic:.1f}, BIC {result.bic:.1f}"
+    )
+    output.show_table(charts.parameter_table(calibration))

@@ -1,0 +1,65 @@
+"""How commands print."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+from rich.console import Console
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn
+from rich.progress import Progress as Bar
+
+from longshadow.base.types import Progress, silent
+from longshadow.charts.exhibit import Table, number
+
+
+def _printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def say(message: str) -> None:
+    print(_printable(message), file=sys.stderr)
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        say(f"Note: {note}")
+
+
+def show(text: str) -> None:
+    print(_printable(text))
+
+
+def show_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def show_table(table: Table) -> None:
+    cells = table.figures.copy()
+    for name in cells.columns:
+        if pd.api.types.is_numeric_dtype(cells[name]):
+            digits = table.digits.get(name, 2)
+            errors = (
+                table.errors[name] if table.errors is not None and name in table.errors else None
+            )
+            cells[name] = [
+                number(value, digits).replace("−", "-")
+                + ("" if errors is None else f" ±{number(errors.iloc[i], digits + 1)}")
+                for i, value in enumerate(cells[name])
+            ]
+    show(f"\n{table.title}\n{cells.reset_index().to_string(index=False)}\n{table.reading}".rstrip())
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Progress on stderr, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
+    with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda done, doing: bar.update(task, completed=done, description=doing)

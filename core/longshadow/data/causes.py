@@ -1,0 +1,15 @@
+"""The names of causes of death, and their order."""
+
+from collections.abc import Iterable
+
+ALL = "all"
+OTHER = "other"
+STANDARD_CAUSES = ("infectious", "cancer", "circulatory", "respiratory", "external", OTHER)
+
+
+def in_order(causes: Iterable[str]) -> tuple[str, ...]:
+    """Standard causes in their standard order; any other set in order of first appearance."""
+    seen = tuple(dict.fromkeys(causes))
+    if set(seen) <= set(STANDARD_CAUSES):
+        return tuple(cause for cause in STANDARD_CAUSES if cause in seen)
+    return seen

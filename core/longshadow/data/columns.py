@@ -1,0 +1,176 @@
+"""A sheet's table, by column name, with messages that name the file and the row."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from longshadow.base.errors import InputError, listing, quoted
+from longshadow.base.types import Array
+from longshadow.data.numerals import Mark, is_ambiguous, marks_shown, to_number
+from longshadow.data.sheet import Sheet
+
+Value = TypeVar("Value")
+Synonyms = Mapping[str, Collection[str]]
+"""Column names, each with the other headings that mean it, as `squashed` spells them."""
+
+HEADER_ROWS = 50
+
+
+def squashed(text: str) -> str:
+    """A heading or label without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", text[:200].casefold())
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The rows under a header. `unused` holds the headings that were not recognised."""
+
+    sheet: Sheet
+    positions: Mapping[str, int]
+    rows: list[list[str]]
+    numbers: list[int]
+    unused: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.positions
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def text(self, name: str) -> list[str]:
+        position = self.positions[name]
+        return [row[position] if position < len(row) else "" for row in self.rows]
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"{self.sheet.name}, row {self.numbers[row]}: {problem}")
+
+    def require(self, names: Sequence[str], layout: str) -> None:
+        if missing := [name for name in names if name not in self]:
+            others = f" Its other headings are {listing(map(quoted, self.unused))}."
+            raise InputError(
+                f"{self.sheet.name} has no column for {listing(map(quoted, missing))}."
+                f"{others if self.unused else ''} Add or rename it: {layout}."
+            )
+        if not self.rows:
+            raise InputError(f"{self.sheet.name} has a header but no rows. Add the data below it.")
+
+    def parse(self, name: str, reader: Callable[[str], Value | None], mend: str) -> list[Value]:
+        """A column of labels through `reader`, which returns None for one that it cannot read."""
+        texts, values = self.text(name), {}
+        for text in dict.fromkeys(texts):
+            if (value := reader(text)) is None:
+                raise self.error(texts.index(text), f"{describe(name, text)}. {mend}")
+            values[text] = value
+        return [values[text] for text in texts]
+
+    def decimal_marks(self, names: Sequence[str], given: Mark | None = None) -> dict[str, Mark]:
+        """Each column's decimal mark: as given, or as that column or the others show."""
+        texts = {name: self.text(name) for name in names if name in self}
+        if given:
+            return dict.fromkeys(texts, given)
+        shown = {name: marks_shown(column) for name, column in texts.items()}
+        anywhere = {mark for marks in shown.values() for mark in marks}
+        chosen: dict[str, Mark] = {}
+        for name, marks in shown.items():
+            if len(marks) > 1:
+                row = max(texts[name].index(example) for example in marks.values())
+                raise self.error(
+                    row,
+                    f"{name} mixes decimal points ({quoted(marks['.'])}) and decimal commas "
+                    f"({quoted(marks[','])}). Write the whole column one way.",
+                )
+            known = set(marks) or anywhere
+            chosen[name] = known.pop() if len(known) == 1 and marks else self._settle(name, known)
+        return chosen
+
+    def _settle(self, name: str, elsewhere: set[Mark]) -> Mark:
+        if len(elsewhere) == 1:
+            return next(iter(elsewhere))
+        # Where commas part the fields, the writer's decimal mark is the point.
+        if self.sheet.delimiter != "," or elsewhere:
+            for row, text in enumerate(self.text(name)):
+                if is_ambiguous(text):
+                    raise self.error(
+                        row,
+                        f"{name} is {quoted(text)}, and nothing in the file shows whether that "
+                        "mark is a decimal mark or a thousands separator. Say which the decimal "
+                        "mark is (--decimal point or comma), or save the file without separators.",
+                    )
+        return "."
+
+    def amounts(self, name: str, mark: Mark = ".", unknown: Collection[str] = ()) -> Array:
+        """A column of non-negative numbers; NaN where the text, in lower case, is in `unknown`."""
+        values = np.empty(len(self))
+        for row, text in enumerate(self.text(name)):
+            plain = len(text) < 16 and text.isascii() and text.isdigit()
+            number = float(text) if plain else to_number(text, mark)
+            if number is None and text.lower() in unknown:
+                number = np.nan
+            elif number is None:
+                raise self.error(row, f"{describe(name, text)}. Write a number there.")
+            elif number < 0:
+                raise self.error(row, f"{name} is negative ({text}). Write zero or more.")
+            elif number > 1e15:
+                raise self.error(row, f"{name} is impossibly large ({text[:30]}). Correct it.")
+            values[row] = number
+        return values
+
+
+def describe(name: str, text: str) -> str:
+    return f"{name} is {quoted(text)}, which cannot be read" if text else f"{name} is empty"
+
+
+def find_columns(sheet: Sheet, synonyms: Synonyms) -> Columns | None:
+    """The table under the row that has the most known headings, if any has two."""
+    meanings = {word: name for name, words in synonyms.items() for word in (squashed(name), *words)}
+
+    def meaning(heading: str) -> str | None:
+        return meanings.get(squashed(heading))
+
+    known = [len(set(map(meaning, row)) - {None}) for row in sheet.rows[:HEADER_ROWS]]
+    if max(known) < 2:
+        return None
+    top = known.index(max(known))
+    header = sheet.rows[top]
+    positions: dict[str, int] = {}
+    for position, heading in enumerate(header):
+        if (name := meaning(heading)) and positions.setdefault(name, position) != position:
+            raise InputError(
+                f"{sheet.name} has two columns that could be {name}: "
+                f"{quoted(header[positions[name]])} and {quoted(heading)}. Remove or rename one."
+            )
+    rows, numbers, notes = _body(sheet, top)
+    unused = tuple(heading for heading in header if heading and not meaning(heading))
+    if unused:
+        notes.append(f"{sheet.name}: the columns {listing(map(quoted, unused))} were not used.")
+    return Columns(sheet, positions, rows, numbers, unused, (*sheet.notes, *notes))
+
+
+def _body(sheet: Sheet, top: int) -> tuple[list[list[str]], list[int], list[str]]:
+    """The rows under the header, less repeats of it and lines of prose at the foot."""
+    header, end, notes = sheet.rows[top], len(sheet.rows), []
+    width = max(i for i, heading in enumerate(header) if heading) + 1
+    while end > top + 1 and _is_prose(sheet.rows[end - 1]):
+        end -= 1
+    if end < len(sheet.rows):
+        notes.append(f"{sheet.name}: the text from row {sheet.numbers[end]} on was taken as notes.")
+    rows, numbers = [], []
+    for row, number in zip(sheet.rows[top + 1 : end], sheet.numbers[top + 1 : end], strict=True):
+        if any(row[width:]):
+            raise InputError(
+                f"{sheet.name}, row {number}: there are more values than headings. Put quotes "
+                "round any value that contains the separator, or add the missing heading."
+            )
+        if row != header:
+            rows.append(row)
+            numbers.append(number)
+    return rows, numbers, notes
+
+
+def _is_prose(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    return len(cells) == 1 and re.match(r"[#*]|[^\W\d].*(:| .+ )", cells[0][:300]) is not None

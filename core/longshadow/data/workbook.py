@@ -1,0 +1,71 @@
+"""The cells of an .xlsx workbook, as text."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from longshadow.base import limits
+from longshadow.base.errors import InputError
+from longshadow.base.files import File
+
+Rows = Iterator[tuple[int, list[str]]]
+
+# openpyxl warns of styles and extensions that it skips. Only values matter here.
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
+
+class Typed(str):
+    """A cell that the workbook holds as a number, so that its decimal point is beyond doubt."""
+
+
+def worksheets(file: File) -> Iterator[tuple[str, Rows]]:
+    """Each visible sheet's name, for messages, and its numbered rows."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            members = archive.infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise _damaged(file) from None
+    if not any(member.filename == "xl/workbook.xml" for member in members):
+        raise InputError(
+            f"{file.name} is a zip archive but not an .xlsx workbook. Unpack it and give the "
+            "files inside, or save it as .xlsx or CSV."
+        )
+    if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
+        raise InputError(
+            f"{file.name} unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20} MB. "
+            "Save the table alone, as CSV."
+        )
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+    except Exception:  # openpyxl lets each of its parsers' own errors through
+        raise _damaged(file) from None
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    for sheet in visible:
+        name = file.name if len(visible) == 1 else f"{file.name}, sheet {sheet.title}"
+        yield name, _rows(file, sheet)
+
+
+def _rows(file: File, sheet: Any) -> Rows:
+    try:
+        sheet.reset_dimensions()  # the recorded size is often wrong
+        for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+            yield number, [_text(value) for value in row]
+    except Exception:
+        raise _damaged(file) from None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Typed(repr(value))
+    return "" if value is None else str(value).strip()
+
+
+def _damaged(file: File) -> InputError:
+    return InputError(f"{file.name} is a damaged workbook. Open it and save it again, or use CSV.")

@@ -1,0 +1,1 @@
+"""The mortality models: their likelihoods, and how they are maximised."""

@@ -1,0 +1,43 @@
+"""What fitting any of the models yields."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from longshadow.base.types import Array
+from longshadow.models.likelihood import Form
+
+Model = Literal["clj", "clj-rw", "no-jump", "j1", "cc"]
+MODELS: tuple[Model, ...] = ("clj", "clj-rw", "no-jump", "j1", "cc")
+ALL_CAUSE_MODELS: tuple[Model, ...] = ("j1", "cc")
+
+
+def parameter_names(model: Model, causes: int, shock: bool) -> set[str]:
+    """The parameters that a fit of `model` reports."""
+    names = {"B", "D", "sigma_eta", "sigma_e"}
+    if model in ALL_CAUSE_MODELS:
+        return (
+            names | {"mu", "mu_J", "sigma_J", "p"} | ({"jump_pattern"} if model == "j1" else set())
+        )
+    if causes > 1:
+        names |= {"phi", "b", "d", "sigma_xi"}
+    if shock:
+        names |= {"mu", "sigma_J", "pi_1", "alpha", "beta", "gamma", "p"}
+    return names | ({"sigma_w"} if model == "clj-rw" else set())
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`covariance` is over the working vector, and `shock_probabilities` has one entry a year."""
+
+    form: Form
+    parameters: dict[str, Array]
+    covariance: Array | None
+    log_likelihood: float
+    penalty: float
+    converged: bool
+    steps: int
+    shock_year: int | None
+    shock_probabilities: Array
+    shock_path: Array  # (year, cause, age): the shock's expected part in each year's log rates
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]  # notes that bear on every figure computed from the fit

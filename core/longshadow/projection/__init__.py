@@ -1,0 +1,1 @@
+"""Scenarios, and the Monte Carlo engine that projects death rates under them."""

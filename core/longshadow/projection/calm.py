@@ -1,0 +1,87 @@
+"""The part of the future that no scenario touches: the trends, the cell walks and the noise."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from longshadow.base.types import Array
+from longshadow.projection.draws import BLOCK, Draws, Purpose
+from longshadow.projection.dynamics import Dynamics
+from longshadow.projection.world import Track, World
+
+
+def running_total(values: Array) -> Array:
+    """The cumulative sum over the first axis, as a matrix product, which is several times faster."""
+    ones = np.tri(len(values), dtype=values.dtype)
+    return np.asarray(ones @ values.reshape(len(values), -1)).reshape(values.shape)
+
+
+class Calm:
+    """Random departures of one population's log rates from their expected path."""
+
+    def __init__(self, world: World, dynamics: Dynamics, tracks: Sequence[Track]) -> None:
+        self._world, self._dynamics = world, dynamics
+        self._population = tracks[0].population
+        self._years = max(track.years for track in tracks)
+        self._loadings: list[Array] = []  # (year, cause, factor) for each track
+        self._stays: list[list[tuple[int, range]]] = []  # each track's years in each age group
+        self._visited: dict[int, range] = {}
+        for track in tracks:
+            ages = track.age_map(dynamics.ages)
+            loadings = np.einsum("tx,cxr->tcr", ages.pattern, dynamics.loadings)
+            self._loadings.append(np.ascontiguousarray(loadings, dtype=np.float32))
+            stays, start = [], 0
+            for group, years in groupby(ages.group.tolist()):
+                stay = range(start, start := start + len(list(years)))
+                stays.append((group, stay))
+                seen = self._visited.get(group, stay)
+                self._visited[group] = range(min(seen.start, stay.start), max(seen.stop, stay.stop))
+            self._stays.append(stays)
+
+    def departures(self, draws: Draws) -> Iterator[Array]:
+        """A fresh float32 array (year, cause, path) for each track in turn."""
+        trends = self._trends(draws)
+        noisy = "noise" in self._world.sources
+        cells = {group: self._cells(draws, group) for group in self._visited if noisy}
+        for loadings, stays in zip(self._loadings, self._stays, strict=True):
+            out = loadings @ trends[: len(loadings)]
+            for group, stay in stays if noisy else ():
+                skip = self._visited[group].start
+                out[stay.start : stay.stop] += cells[group][stay.start - skip : stay.stop - skip]
+            yield out
+
+    def _correlated(self, draws: Draws, address: tuple[int, ...], years: int, width: int) -> Array:
+        shared = draws.normals((*address, 0), range(years), width)
+        if self._population:
+            correlation = self._world.correlation
+            shared *= np.float32(correlation)
+            own = (*address, self._population)
+            shared += draws.normals(own, range(years), width, np.sqrt(1 - correlation**2))
+        return shared
+
+    def _trends(self, draws: Draws) -> Array:
+        """K and k less their expected paths, as (year, factor, path)."""
+        dynamics, factors = self._dynamics, len(self._dynamics.drifts)
+        if "trend" in self._world.sources:
+            steps = self._correlated(draws, (Purpose.TREND,), self._years, 2)[:, :factors]
+            steps *= dynamics.volatilities.astype(np.float32)[:, None]
+        else:
+            steps = np.zeros((self._years, factors, BLOCK), np.float32)
+        if dynamics.drift_errors.any():
+            errors = self._correlated(draws, (Purpose.DRIFT,), 1, 2)[:, :factors]
+            steps += errors * dynamics.drift_errors.astype(np.float32)[:, None]
+        return running_total(steps)
+
+    def _cells(self, draws: Draws, group: int) -> Array:
+        """An age group's noise and walk in the years when some track is in it."""
+        dynamics, years = self._dynamics, self._visited[group]
+        causes, start = len(dynamics.causes), dynamics.ages[group].start
+        out = draws.normals((Purpose.NOISE, start, self._population), years, causes, dynamics.noise)
+        if dynamics.walk:
+            steps = self._correlated(draws, (Purpose.WALK, start), years.stop, causes)
+            sums = np.tri(len(years), years.stop, years.start, np.float32) * np.float32(
+                dynamics.walk
+            )
+            out += (sums @ steps.reshape(years.stop, -1)).reshape(out.shape)
+        return out

@@ -1,0 +1,135 @@
+"""The Monte Carlo engine: death rates along tracks, a block of paths at a time.
+
+A rate is a *level*, which is the same on every path and held in float64 until used, times a
+random *factor* near one, held in float32. The factor's calm part (trends, walks and noise) is
+the costly one, and no scenario touches it, so it is cached apart from pandemics and shocks.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longshadow.base.cache import BoundedCache
+from longshadow.base.records import digest
+from longshadow.base.types import Array
+from longshadow.projection.calm import Calm
+from longshadow.projection.draws import BLOCK, Draws
+from longshadow.projection.dynamics import Dynamics
+from longshadow.projection.pandemics import FuturePandemics
+from longshadow.projection.scenario import BASELINE, Scenario
+from longshadow.projection.shocks import ShockEffect, streams
+from longshadow.projection.world import Track, World
+
+CALM_CACHE: BoundedCache[Array] = BoundedCache(600 * 2**20, lambda array: array.nbytes)
+
+# One run may fill this much of the cache. Its later blocks are drawn afresh each time, which
+# keeps a very long run from evicting both everyone else's blocks and its own.
+_CACHE_SHARE = 300 * 2**20
+_LOG_RATE_RANGE = (-60.0, 20.0)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A scenario or, for attribution, a part of one: some causes' deaths, or some of its shocks."""
+
+    scenario: Scenario = BASELINE
+    causes: tuple[str, ...] | None = None
+    shocks: tuple[int, ...] | None = None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        scenario = self.scenario if self.shocks is not None else self.scenario.effective()
+        return digest(scenario.model_dump_json(), self.causes, self.shocks)
+
+
+def expected_log_rates(dynamics: Dynamics, track: Track, lingering: float = 1.0) -> Array:
+    """Log rates (year, cause) with no randomness: the drift, and the observed shock fading."""
+    ages, years = track.age_map(dynamics.ages), np.arange(1, track.years + 1)
+    fading = dynamics.stretched(dynamics.elapsed, years, lingering)
+    return np.asarray(
+        ages.level @ dynamics.jump_off.T
+        + years[:, None] * (ages.pattern @ (dynamics.loadings @ dynamics.drifts).T)
+        + (fading - dynamics.lingering[dynamics.elapsed]) * (ages.pattern @ dynamics.present.T)
+    ).clip(*_LOG_RATE_RANGE)
+
+
+class Projector:
+    """Projects one population's tracks under one case. It reuses memory, so give each thread its own."""
+
+    def __init__(self, world: World, variant: int, tracks: Sequence[Track], case: Case) -> None:
+        populations, scenario = world.variants[variant], case.scenario
+        dynamics = populations[tracks[0].population]
+        self._world, self._dynamics, self._tracks = world, dynamics, tracks
+        self._key = digest(
+            dynamics.fingerprint, tracks, world.seed, world.correlation,
+            "trend" in world.sources, "noise" in world.sources,
+        )  # fmt: skip
+        causes = len(dynamics.causes)
+        self._ends = np.cumsum([track.years for track in tracks])
+        block_bytes = int(self._ends[-1]) * causes * BLOCK * 4 * len(populations)
+        self._cached_blocks = _CACHE_SHARE // block_bytes if 10 * block_bytes < _CACHE_SHARE else 0
+        self._scratch = np.empty((max(track.years for track in tracks), causes, BLOCK), np.float32)
+
+        self._counted = [i for i, c in enumerate(dynamics.causes) if c in (case.causes or [c])]
+        self.levels = [
+            np.exp(expected_log_rates(dynamics, track, scenario.lingering)).astype(np.float32)
+            for track in tracks
+        ]
+        # One probability for all populations, so that they meet the very same pandemics.
+        fitted = [population.probability for population in populations if population.probability]
+        chance = scenario.pandemics.chance(float(np.mean(fitted))) if dynamics.probability else 0
+        self._pandemics = (
+            FuturePandemics(scenario.pandemics, chance, dynamics, tracks)
+            if chance and scenario.pandemics.severity and "pandemics" in world.sources
+            else None
+        )
+        self._shocks = [
+            ShockEffect(scenario.shocks[position], address, dynamics, tracks)
+            for position, address in streams(scenario).items()
+            if (case.shocks is None or position in case.shocks)
+            and ("shocks" in world.sources or scenario.shocks[position].year is not None)
+        ]
+
+    @cached_property
+    def _calm(self) -> Calm:
+        return Calm(self._world, self._dynamics, self._tracks)
+
+    def _departures(self, block: int, draws: Draws) -> Iterator[Array]:
+        if block >= self._cached_blocks:
+            return self._calm.departures(draws)
+        stacked = CALM_CACHE.get((self._key, block))
+        if stacked is None:
+            parts = list(self._calm.departures(draws))
+            stacked = parts[0] if len(parts) == 1 else np.concatenate(parts)
+            CALM_CACHE.put((self._key, block), stacked)
+        return iter(np.split(stacked, self._ends[:-1]))
+
+    def factors(self, block: int) -> Iterator[Array]:
+        """Each track's random factor (year, cause, path), valid until the next is taken."""
+        draws = Draws(self._world.seed, block)
+        outbreaks = self._pandemics.outbreaks(draws) if self._pandemics else None
+        paths = [shock.path(draws) for shock in self._shocks]
+        for track, calm in enumerate(self._departures(block, draws)):
+            out = self._scratch[: len(calm)]
+            if self._pandemics and outbreaks:
+                self._pandemics.effect(draws, outbreaks, track, out)
+                out += calm
+            else:
+                out[...] = calm
+            for shock, path in zip(self._shocks, paths, strict=True):
+                shock.add(path, track, out)
+            with np.errstate(over="ignore"):
+                np.exp(out, out=out)
+            yield out
+
+    def hazards(self, block: int) -> Iterator[Array]:
+        """Each track's death rate from the case's causes together, as (year, path)."""
+        for level, factor in zip(self.levels, self.factors(block), strict=True):
+            if len(self._counted) < level.shape[1]:
+                level, factor = level[:, self._counted], factor[:, self._counted]
+            with np.errstate(over="ignore", invalid="ignore"):
+                hazard = (level[:, None] @ factor)[:, 0]
+            # Compounding shocks can overflow float32. Long before then, nobody is left alive.
+            yield np.minimum(hazard, np.float32(1e9), out=hazard)

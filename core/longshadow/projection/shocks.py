@@ -1,0 +1,84 @@
+"""A scenario's further shocks, as effects on log rates."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from longshadow.base import limits
+from longshadow.base.errors import InputError, listing, quoted
+from longshadow.base.types import Array
+from longshadow.projection.draws import Draws, Purpose
+from longshadow.projection.dynamics import Dynamics
+from longshadow.projection.pandemics import lagged
+from longshadow.projection.scenario import SHOCK_KINDS, Scenario, Shock
+from longshadow.projection.world import Track
+
+
+def check_shocks(scenario: Scenario, causes: Sequence[str], last_year: int) -> None:
+    """Refuse a scenario whose shocks name causes or years that the calibration does not have."""
+    for shock in scenario.shocks:
+        where = f"The shock {quoted(shock.label)} in the scenario {quoted(scenario.name)}"
+        if shock.active and (unknown := [c for c in shock.causes if c not in causes]):
+            raise InputError(
+                f"{where} hits the cause {listing(map(quoted, unknown))}, which the calibration "
+                f"does not have. Choose from {listing(causes, 20)}."
+            )
+        first, last = last_year + 1, last_year + limits.HORIZON
+        if shock.active and shock.year is not None and not first <= shock.year <= last:
+            raise InputError(
+                f"{where} strikes in {shock.year}, outside the projection. Choose a year from "
+                f"{first} to {last}."
+            )
+
+
+def streams(scenario: Scenario) -> dict[int, tuple[int, ...]]:
+    """The address of each active shock's draws, by its position in the scenario.
+
+    Shocks are numbered within their kind, and those that do nothing are passed over, so adding
+    such a shock or changing one of another kind leaves the others' draws as they were.
+    """
+    counts: Counter[str] = Counter()
+    addresses = {}
+    for position, shock in enumerate(scenario.shocks):
+        if shock.active:
+            addresses[position] = (Purpose.SHOCK, SHOCK_KINDS.index(shock.kind), counts[shock.kind])
+            counts[shock.kind] += shock.year is None
+    return dict(addresses)
+
+
+class ShockEffect:
+    """One shock in one population."""
+
+    def __init__(
+        self, shock: Shock, address: tuple[int, ...], dynamics: Dynamics, tracks: Sequence[Track]
+    ) -> None:
+        self._shock, self._address = shock, address
+        self._years = np.arange(max(track.years for track in tracks))
+        self._first = None if shock.year is None else shock.year - dynamics.last_year - 1
+        decay = (
+            0.5 ** (1 / shock.half_life) if shock.half_life else float(shock.kind == "permanent")
+        )
+        self._kernel = lagged(np.log(shock.size) * decay**self._years)
+        hit = [i for i, cause in enumerate(dynamics.causes) if cause in shock.causes]
+        self._causes = [slice(i, i + 1) for i in hit] or [slice(None)]
+        self._rows = [
+            slice(*np.searchsorted(track.ages, [shock.ages[0], shock.ages[1] + 1]))
+            for track in tracks
+        ]
+
+    def path(self, draws: Draws) -> Array:
+        """The effect as (year, 1, path); a certain shock has one path."""
+        if self._first is None:
+            struck = draws.strikes(self._address, len(self._years), self._shock.probability or 0)
+        else:
+            struck = (self._years >= self._first)[:, None]
+        strikes = struck.astype(np.float32)
+        if not self._shock.recurring:
+            strikes *= self._years[:, None] == struck.argmax(0)
+        return np.asarray(self._kernel @ strikes)[:, None, :]
+
+    def add(self, path: Array, track: int, out: Array) -> None:
+        rows = self._rows[track]
+        for causes in self._causes:
+            out[rows, causes] += path[rows]

@@ -1,0 +1,79 @@
+"""What is simulated: populations that share one future, and the ages followed through it."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Literal
+
+import numpy as np
+
+from longshadow.base import limits
+from longshadow.base.errors import InputError
+from longshadow.base.records import digest
+from longshadow.base.types import Array
+from longshadow.data.ages import AgeGroup
+from longshadow.data.lifetable import AgeMap
+from longshadow.projection.dynamics import Dynamics
+
+Source = Literal["trend", "pandemics", "shocks", "noise"]
+SOURCES: frozenset[Source] = frozenset(("trend", "pandemics", "shocks", "noise"))
+
+DEFAULT_PATHS = 100_000
+DEFAULT_SEED = 2020
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """Populations, a seed, and which sources of randomness are on.
+
+    `variants` holds the populations under one set of parameters or, for parameter risk, under
+    many; the blocks of paths take them in turn. Later populations' trend innovations and cell
+    walks have `correlation` with the first's.
+    """
+
+    variants: tuple[tuple[Dynamics, ...], ...]
+    seed: int = DEFAULT_SEED
+    correlation: float = 1.0
+    sources: frozenset[Source] = SOURCES
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.seed <= limits.SEED:
+            raise InputError(f"The seed (--seed) must be from 0 to {limits.SEED}, not {self.seed}.")
+
+    @cached_property
+    def fingerprint(self) -> str:
+        prints = [[dynamics.fingerprint for dynamics in variant] for variant in self.variants]
+        return digest(prints, self.seed, self.correlation, sorted(self.sources))
+
+
+@dataclass(frozen=True)
+class Track:
+    """One age a year, from the first projected year: a cohort as it ages, or a fixed age."""
+
+    population: int
+    first_age: float
+    years: int
+    ageing: bool = True
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.years <= limits.HORIZON:
+            raise InputError(f"The horizon must be 1 to {limits.HORIZON} years, not {self.years}.")
+
+    @property
+    def ages(self) -> Array:
+        return self.first_age + self.ageing * np.arange(self.years)
+
+    def age_map(self, groups: tuple[AgeGroup, ...]) -> AgeMap:
+        return _age_map(groups, self)
+
+
+@lru_cache(maxsize=512)
+def _age_map(groups: tuple[AgeGroup, ...], track: Track) -> AgeMap:
+    return AgeMap.build(groups, track.ages)
+
+
+def check_paths(paths: int) -> None:
+    if not limits.FEWEST_PATHS <= paths <= limits.PATHS:
+        raise InputError(
+            f"The number of paths (--paths) must be from {limits.FEWEST_PATHS} to "
+            f"{limits.PATHS:,}, not {paths:,}."
+        )

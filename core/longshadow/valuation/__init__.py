@@ -1,0 +1,1 @@
+"""Books of policies, their present values, risk measures and the natural hedge."""

@@ -1,0 +1,134 @@
+"""What is valued: the paper's two products, or a book of model points."""
+
+from functools import cached_property
+from typing import ClassVar, Literal, Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from longshadow.base import limits
+from longshadow.base.records import Document, Record, digest
+from longshadow.data.lifetable import PAPER_AGE
+from longshadow.data.table import Sex
+from longshadow.valuation.interest import Interest
+
+Product = Literal["term", "whole-life", "annuity"]
+
+_OLDEST = limits.OLDEST_AGE
+
+
+class ModelPoint(Record):
+    """`count` like policies on lives aged exactly `age` at the end of the last observed year.
+
+    After `deferral` years, and for `term` years or for life, an annuity pays `amount` at the end
+    of each year survived, and an insurance pays it at the end of the year of death. `multiple`
+    scales the force of mortality. With no `sex`, the lives follow the first calibration.
+    """
+
+    product: Product
+    sex: Sex | None = None
+    age: int = Field(ge=0, lt=_OLDEST)
+    term: int | None = Field(None, ge=1, le=limits.HORIZON)
+    deferral: int = Field(0, ge=0, lt=limits.HORIZON)
+    amount: float = Field(ge=0, le=1e13)
+    count: float = Field(1, ge=0, le=1e10)
+    multiple: float = Field(1, ge=0.01, le=20)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.product == "term" and self.term is None:
+            raise ValueError("term insurance needs a term; give one, or make it whole-life")
+        if self.product == "whole-life" and self.term is not None:
+            raise ValueError("whole-life insurance has no term; leave it empty, or make it term")
+        if self.age + self.deferral >= _OLDEST:
+            raise ValueError(f"it would start at age {_OLDEST} or later; shorten the deferral")
+        return self
+
+
+class Book(Document):
+    """Model points, valued in money.
+
+    `trend_correlation` ties the two sexes' trends; by default it is estimated from their fits.
+    """
+
+    noun: ClassVar[str] = "book"
+
+    name: str = Field("Book", min_length=1, max_length=200)
+    interest: Interest = Interest()
+    trend_correlation: float | None = Field(None, ge=-1, le=1)
+    points: tuple[ModelPoint, ...] = Field(min_length=1, max_length=limits.ROWS, repr=False)
+    notes: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The model points, one a row."""
+        rows = [point.__dict__ for point in self.points]
+        return pd.DataFrame(rows, columns=list(ModelPoint.model_fields)).astype({"term": "Int64"})
+
+    @cached_property
+    def distinct(self) -> pd.DataFrame:
+        """The book with like policies added up, in a fixed order. `face` is amount times count."""
+        frame = self.to_frame()
+        frame = frame.assign(
+            annuity=frame["product"] == "annuity",
+            sex=frame["sex"].fillna(""),
+            term=frame["term"].fillna(limits.HORIZON + 1).astype(int),
+            face=frame["amount"] * frame["count"],
+        )
+        keys = ["sex", "age", "multiple", "annuity", "deferral", "term"]
+        return frame.groupby(keys, as_index=False)[["face"]].sum()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the policies, whatever their order."""
+        return digest(pd.util.hash_pandas_object(self.distinct, index=False).to_numpy())
+
+    def with_interest(self, interest: Interest) -> Self:
+        # Copied without validating the points again, and with their cached summary.
+        return self.model_copy(update={"interest": interest})
+
+
+class Products(Record):
+    """An annuity and a term insurance, by default the paper's, each scaled to a mean of 100."""
+
+    annuity_age: int = Field(PAPER_AGE, ge=0, lt=_OLDEST)
+    annuity_deferral: int = Field(30, ge=0, lt=limits.HORIZON)
+    annuity_term: int = Field(30, ge=1, le=limits.HORIZON)
+    insurance_age: int = Field(PAPER_AGE, ge=0, lt=_OLDEST)
+    insurance_term: int = Field(30, ge=1, le=limits.HORIZON)
+    interest: Interest = Interest()
+
+    @model_validator(mode="after")
+    def _payable(self) -> Self:
+        if self.annuity_age + self.annuity_deferral >= _OLDEST:
+            raise ValueError(f"the annuity would start at {_OLDEST} or later; shorten its deferral")
+        return self
+
+    @classmethod
+    def from_age(cls, age: int) -> "Products":
+        """The paper's products for lives aged `age`; the annuity still starts at 65 if it can."""
+        return cls(annuity_age=age, annuity_deferral=max(0, 65 - age), insurance_age=age)
+
+    def with_interest(self, interest: Interest) -> Self:
+        return self.replace(interest=interest)
+
+    def to_book(self) -> Book:
+        """The two policies, each of amount one."""
+        annuity = ModelPoint(
+            product="annuity",
+            age=self.annuity_age,
+            deferral=self.annuity_deferral,
+            term=self.annuity_term,
+            amount=1,
+        )
+        insurance = ModelPoint(
+            product="term", age=self.insurance_age, term=self.insurance_term, amount=1
+        )
+        return Book(name="The two products", interest=self.interest, points=(annuity, insurance))
+
+    def describe(self) -> str:
+        deferred = f", deferred {self.annuity_deferral} years," if self.annuity_deferral else ""
+        return (
+            f"an annuity on lives aged {self.annuity_age}{deferred} that pays for up to "
+            f"{self.annuity_term} years, and {self.insurance_term}-year term insurance on lives "
+            f"aged {self.insurance_age}"
+        )

@@ -1,0 +1,49 @@
+"""Discounting, at a flat rate or along a yield curve."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import AfterValidator, model_validator
+
+from longshadow.base.records import Record
+from longshadow.base.types import Array
+
+LOWEST_RATE, HIGHEST_RATE = -0.05, 0.25
+
+
+def _plausible(rate: float) -> float:
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        raise ValueError(f"it should be from {LOWEST_RATE} to {HIGHEST_RATE}; write 3% as 0.03")
+    return rate
+
+
+Rate = Annotated[float, AfterValidator(_plausible)]
+
+
+class Interest(Record):
+    """A flat yearly `rate`, unless there is a `curve` of (term in years, spot rate) points.
+
+    Rates compound yearly. The curve is linear between its points and flat beyond them.
+    """
+
+    rate: Rate = 0.03
+    curve: tuple[tuple[float, Rate], ...] = ()
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if any(a >= b for a, b in pairwise([-1e-9, *(term for term, _ in self.curve)])):
+            raise ValueError("list the curve's terms in rising order, each once")
+        return self
+
+    def discount_factors(self, years: int) -> Array:
+        """The present value of 1 paid at the end of years 0 to `years`."""
+        terms = np.arange(years + 1.0)
+        rates = np.interp(terms, *np.transpose(self.curve)) if self.curve else self.rate
+        return np.asarray((1 + rates) ** -terms)
+
+    def describe(self) -> str:
+        if not self.curve:
+            return f"{100 * self.rate:g}% a year"
+        points = ", ".join(f"{100 * rate:g}% at {term:g}" for term, rate in self.curve)
+        return f"spot rates of {points} years"

@@ -1,0 +1,156 @@
+"""`Valuation`: a book's simulated present values under one scenario, and what they say."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longshadow.base.types import Array
+from longshadow.projection.draws import BLOCK
+from longshadow.projection.scenario import Scenario
+from longshadow.valuation import hedge, risk
+from longshadow.valuation.density import density
+from longshadow.valuation.study import Study
+
+LINES = ("annuity", "insurance", "portfolio")
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """Present values by path: in money for a book, else scaled to a baseline mean of 100.
+
+    The portfolio holds a share `weight` (ω) of its baseline value in annuities. `legs` is
+    (side, path): the whole portfolio's value if it were all annuities, or all insurance.
+    """
+
+    study: Study = field(repr=False)
+    scenario: Scenario = field(repr=False)
+    annuity: Array = field(repr=False)
+    insurance: Array = field(repr=False)
+    legs: Array = field(repr=False)
+    scales: Array = field(repr=False)  # from raw values to those shown (row 0) and to `legs`
+    weight: float
+    criterion: hedge.Criterion
+    hedgeable: bool
+    baseline: "Valuation | None" = field(repr=False)
+    notes: tuple[str, ...] = ()
+    seconds: float = 0.0
+
+    @property
+    def paths(self) -> int:
+        return len(self.annuity)
+
+    @property
+    def seed(self) -> int:
+        return self.study.valuer.world.seed
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        """The lines worth showing: a book with one side only is its own portfolio."""
+        return LINES if self.hedgeable else LINES[2:]
+
+    @property
+    def reference(self) -> "Valuation":
+        """The baseline valuation, which may be this one."""
+        return self.baseline or self
+
+    def with_values(self, values: Array) -> "Valuation":
+        """Other raw present values (side, path) on this valuation's scales and at its ω."""
+        shown, legs = values * self.scales[0, :, None], values * self.scales[1, :, None]
+        return replace(
+            self, annuity=shown[0], insurance=shown[1], legs=legs, baseline=self.reference
+        )
+
+    @cached_property
+    def densities(self) -> dict[str, tuple[Array, Array]]:
+        """Each line's mean-adjusted density, as a curve (x, height)."""
+        return {line: density(self.values(line) - self.measures[line]["mean"]) for line in LINES}
+
+    @cached_property
+    def portfolio(self) -> Array:
+        return self.mix(self.weight)
+
+    def mix(self, weight: float) -> Array:
+        """The portfolio's present values at another ω."""
+        return np.asarray(weight * self.legs[0] + (1 - weight) * self.legs[1])
+
+    def values(self, line: str) -> Array:
+        """`annuity`, `insurance` or `portfolio`."""
+        return np.asarray(getattr(self, LINES[LINES.index(line)]))
+
+    @cached_property
+    def optimal_weight(self) -> float:
+        """ω* under this scenario. A book with one side only has nothing to choose."""
+        if not self.hedgeable:
+            return self.weight
+        return hedge.optimal_weight(self.legs[0], self.legs[1], self.criterion)
+
+    @cached_property
+    def optimal_weight_error(self) -> float:
+        if not self.hedgeable:
+            return 0.0
+        return hedge.weight_error(self.legs[0], self.legs[1], self.criterion, self._clusters)
+
+    @cached_property
+    def measures(self) -> dict[str, dict[str, float]]:
+        return {line: risk.measures(self.values(line)) for line in LINES}
+
+    @cached_property
+    def errors(self) -> dict[str, dict[str, float]]:
+        return {
+            line: risk.standard_errors(self.values(line), self.measures[line], self._clusters)
+            for line in LINES
+        }
+
+    @cached_property
+    def _clusters(self) -> Array | None:
+        variants = len(self.study.valuer.world.variants)
+        return np.arange(self.paths) // BLOCK % variants if variants > 1 else None
+
+    def at_weight(self, weight: float) -> tuple[dict[str, float], dict[str, float]]:
+        """The portfolio's risk measures at another ω, and their standard errors."""
+        values = self.mix(weight)
+        measured = risk.measures(values)
+        return measured, risk.standard_errors(values, measured, self._clusters)
+
+    @property
+    def risk_removed(self) -> float:
+        """The share of the two sides' standard deviations, added up, that the hedge removes."""
+        apart = self.weight * self.legs[0].std() + (1 - self.weight) * self.legs[1].std()
+        return max(0.0, float(1 - self.portfolio.std() / apart)) if apart else 0.0
+
+    def summary(self) -> pd.DataFrame:
+        """The risk table. VaR and CTE are mean-adjusted, and over the whole run-off."""
+        return pd.DataFrame(self.measures).T.rename_axis("line")
+
+    def standard_errors(self) -> pd.DataFrame:
+        """The Monte Carlo standard error of each figure in `summary`, at fixed ω and amounts."""
+        return pd.DataFrame(self.errors).T.rename_axis("line")
+
+    def sd_by_weight(self) -> pd.Series:
+        """The portfolio's standard deviation as ω runs from 0 to 1."""
+        weights = np.union1d(np.linspace(0, 1, 101), [self.weight, self.optimal_weight])
+        sds = hedge.sd_by_weight(self.legs[0], self.legs[1], weights)
+        return pd.Series(sds, pd.Index(weights, name="weight"), name="sd")
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `longshadow simulate --json` prints."""
+        optimal, optimal_errors = self.at_weight(self.optimal_weight)
+        return {
+            "model": self.study.calibrations[0].model,
+            "scenario": self.scenario.name,
+            "paths": self.paths,
+            "seed": self.seed,
+            "parameter_risk": self.study.parameter_risk,
+            "criterion": self.criterion,
+            "weight": self.weight,
+            "optimal_weight": self.optimal_weight,
+            "seconds": self.seconds,
+            **self.measures,
+            "optimal_portfolio": optimal,
+            "standard_errors": self.errors
+            | {"optimal_portfolio": optimal_errors, "optimal_weight": self.optimal_weight_error},
+            "notes": list(self.notes),
+        }

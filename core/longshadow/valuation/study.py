@@ -1,0 +1,152 @@
+"""`Study`: calibrations and a book, set up to be valued under any scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from longshadow.base.errors import InputError, counted, listing
+from longshadow.base.records import digest
+from longshadow.calibration.record import Calibration
+from longshadow.data.ages import OPEN
+from longshadow.data.lifetable import PAPER_AGE, reference_age
+from longshadow.projection.dynamics import Dynamics
+from longshadow.projection.scenario import Pandemics, Scenario
+from longshadow.projection.shocks import check_shocks
+from longshadow.projection.world import World, check_paths
+from longshadow.valuation.book import Book, Products
+from longshadow.valuation.cohorts import cohorts_of
+from longshadow.valuation.present_values import Valuer, Workers
+
+_FEWEST_SHARED_YEARS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`calibrations` holds just those that the book needs, in the order of its populations."""
+
+    calibrations: tuple[Calibration, ...]
+    policies: Book | Products
+    valuer: Valuer
+    parameter_risk: bool
+    notes: tuple[str, ...]
+
+    @property
+    def in_money(self) -> bool:
+        return isinstance(self.policies, Book)
+
+    @classmethod
+    def of(
+        cls,
+        calibrations: Sequence[Calibration],
+        policies: Book | Products,
+        *,
+        paths: int,
+        seed: int,
+        parameter_risk: bool = False,
+        workers: Workers | None = None,
+    ) -> "Study":
+        check_paths(paths)
+        book = policies if isinstance(policies, Book) else _book_of(policies)
+        chosen = {sex: _calibration_for(sex, calibrations) for sex in book.distinct["sex"].unique()}
+        # Ordered by sex, so that a book's result does not depend on which calibration came first.
+        used = tuple(sorted({id(c): c for c in chosen.values()}.values(), key=lambda c: c.sex))
+        populations = {sex: [id(c) for c in used].index(id(one)) for sex, one in chosen.items()}
+        if len({calibration.years[1] for calibration in used}) > 1:
+            raise InputError(
+                f"The calibrations end in different years: {listing(c.label for c in used)}. "
+                "Fit both sexes to the same last year."
+            )
+        correlation, notes = _correlation(used, book.trend_correlation)
+        variants = (tuple(Dynamics.of(calibration) for calibration in used),)
+        cohorts = cohorts_of(book, populations)
+        key = digest(book.fingerprint, book.interest.model_dump_json(), sorted(populations.items()))
+        valuer = Valuer(
+            World(variants, seed, correlation), cohorts, key, paths, workers or Workers()
+        )
+        for population, calibration in enumerate(used):
+            ages = [c.track.ages for c in cohorts if c.track.population == population]
+            notes += _age_notes(calibration, min(a[0] for a in ages), max(a[-1] for a in ages))
+        return cls(used, policies, valuer, parameter_risk, tuple(dict.fromkeys(notes)))
+
+    def describe(self) -> str:
+        """What is valued, in a sentence."""
+        policies, interest = self.policies, self.policies.interest.describe()
+        if isinstance(policies, Book):
+            points = counted(len(policies.points), "model point")
+            return f"Valued: {policies.name}, {points}, in money, with interest at {interest}."
+        return (
+            f"Valued: {policies.describe()}, each scaled to a baseline mean of 100, with interest "
+            f"at {interest}."
+        )
+
+    def check(self, scenario: Scenario) -> list[str]:
+        """Refuse a scenario that cannot be applied; return notes on parts that can do nothing."""
+        notes = []
+        for calibration in self.calibrations:
+            check_shocks(scenario, calibration.causes, calibration.years[1])
+            changed = scenario.pandemics != Pandemics() and scenario.pandemics.chance(1.0)
+            if changed and "mu" not in calibration.parameters:
+                notes.append(
+                    f"The {calibration.sex} calibration has no shock to model future pandemics "
+                    "on, so the scenario's pandemic settings do nothing. Add a shock instead."
+                )
+        return notes
+
+
+@lru_cache(maxsize=64)
+def _book_of(products: Products) -> Book:
+    return products.to_book()
+
+
+def default_products(calibration: Calibration) -> Products:
+    """The paper's two products, on older lives if the data start above age 35."""
+    age = reference_age(calibration.age_groups)
+    return Products() if age == PAPER_AGE else Products.from_age(age)
+
+
+def _calibration_for(sex: str, calibrations: Sequence[Calibration]) -> Calibration:
+    for wanted in (sex or calibrations[0].sex, "both"):
+        for calibration in calibrations:
+            if calibration.sex == wanted:
+                return calibration
+    raise InputError(
+        f"The book has lives of sex '{sex}', and there is only a calibration for "
+        f"{listing(c.sex for c in calibrations)}. Add one for them (--with CALIBRATION), or take "
+        "those rows out."
+    )
+
+
+def _correlation(used: Sequence[Calibration], given: float | None) -> tuple[float, list[str]]:
+    if len(used) == 1:
+        return 1.0, []
+    years = min(len(calibration.residuals.trend_steps) for calibration in used)
+    first, second = (calibration.residuals.trend_steps[-years:] for calibration in used[:2])
+    if given is not None:
+        value, origin = given, "as the book sets it"
+    elif years >= _FEWEST_SHARED_YEARS and first.std() and second.std():
+        value = round(float(np.corrcoef(first, second)[0, 1]), 2)
+        origin = f"as their common trends had over {years} years"
+    else:
+        value, origin = 1.0, "by assumption, since the fits cannot estimate it"
+    return value, [
+        f"Each sex follows its own calibration, and both meet the same pandemics and shocks. "
+        f"Their yearly trend movements have a correlation of {value:.2f}, {origin}; their noise "
+        "is independent."
+    ]
+
+
+def _age_notes(calibration: Calibration, youngest: float, oldest: float) -> list[str]:
+    first, last = calibration.age_groups[0], calibration.age_groups[-1]
+    if youngest < first.start:
+        raise InputError(
+            f"There are policies at age {int(youngest)}, and the {calibration.sex} calibration "
+            f"starts at {first.start}. Raise their age, or fit data that reach younger ages."
+        )
+    if last.end != OPEN and oldest > last.end:
+        return [
+            f"The data stop at age {last.end - 1} and the policies run to {int(oldest)}. Rates "
+            "in between are extrapolated in a straight line in logs."
+        ]
+    return []

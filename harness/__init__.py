@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: slow literal versions of the mathematics, made-up data, a browser."""

@@ -1,0 +1,37 @@
+"""`Choices`: everything that decides the figures on the pages, as one frozen value."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from longshadow.base import limits
+from longshadow.base.records import Record
+from longshadow.data.table import Sex
+from longshadow.models.estimate import Model
+from longshadow.projection.scenario import BASELINE, Scenario
+from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
+from longshadow.valuation.book import Products
+
+BUNDLED = "us"
+UNSAVED = "unsaved"
+"""Stands for a fit or a book that only this browser tab holds."""
+
+MOST_COMPARED = 5
+# A server is shared, so it allows fewer paths than the command line does.
+MOST_PATHS = 1_000_000
+
+
+class Choices(Record):
+    """`calibration` and `book` name bundled, unsaved or workspace items; no book means the products."""
+
+    calibration: str = Field(BUNDLED, max_length=64)
+    sex: Sex = "male"
+    model: Model = "clj"
+    scenario: Scenario = BASELINE
+    compared: tuple[Scenario, ...] = Field((), max_length=MOST_COMPARED)
+    products: Products | None = None
+    book: str | None = Field(None, max_length=64)
+    criterion: Literal["variance", "cte"] = "variance"
+    parameter_risk: bool = False
+    seed: int = Field(DEFAULT_SEED, ge=0, le=limits.SEED)
+    paths: int = Field(DEFAULT_PATHS, ge=limits.FEWEST_PATHS, le=MOST_PATHS)

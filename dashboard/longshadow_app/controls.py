@@ -1,0 +1,70 @@
+"""Widgets that show a value held elsewhere, and report changes to it.
+
+Streamlit forgets a widget's value when its page is left. Here the session's `Choices` are the
+one truth, so choices survive a change of page, and a preset or a link can move every widget.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from longshadow.base.errors import InputError
+from longshadow_app import session
+
+
+def attempt(action: Callable[..., object], *arguments: Any) -> None:
+    """Run a callback. If it refuses its input, say why and leave everything as it was."""
+    try:
+        action(*arguments)
+    except InputError as error:
+        session.current().problems.append(str(error))
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    change: Callable[[Any], object],
+    key: str,
+    **options: Any,
+) -> None:
+    """Draw `widget` at `value`; when the user moves it, call `change` before the page reruns."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: attempt(change, st.session_state[key]), **options)
+
+
+def slider(
+    label: str,
+    value: float,
+    change: Callable[[float], object],
+    key: str,
+    reach: tuple[float, float, float],
+    **options: Any,
+) -> None:
+    """A slider over (least, most, step), widened if a link or a file set a value beyond it."""
+    least, most, step = map(float, reach)
+    value = round(float(value), 9)
+    ends = {"min_value": min(least, value), "max_value": max(most, value), "step": step}
+    bound(st.slider, label, value, change, key, **ends, **options)
+
+
+def choice(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+    """A widget for the field `name` of the session's choices."""
+    state = session.current()
+    value = getattr(state.choices, name)
+    bound(widget, label, value, lambda new: state.choose(**{name: new}), name, **options)
+
+
+def button(label: str, action: Callable[[], object], **options: Any) -> None:
+    st.button(label, on_click=attempt, args=(action,), **options)
+
+
+def open_tab(labels: Sequence[str], key: str) -> tuple[str, Any]:
+    """Tabs of which only the open one is computed: its label, and its container."""
+    tabs = st.tabs(labels, key=key, on_change="rerun")
+    return next(
+        ((name, tab) for name, tab in zip(labels, tabs, strict=True) if tab.open),
+        (labels[0], tabs[0]),
+    )

@@ -1,0 +1,117 @@
+"""Putting exhibits, tables and sentences on a page, with users' text kept as text."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from longshadow.base.spreadsheet import to_csv
+from longshadow.calibration.record import Calibration
+from longshadow.charts import Exhibit, Table
+from longshadow.charts.drawing import PLOTLY_CONFIG
+from longshadow.charts.exhibit import TABLE_CSS
+
+PAGE_CSS = f"""<style>{TABLE_CSS}
+[data-testid="stMainBlockContainer"] {{ padding-top: 3.6rem; max-width: 1400px; }}
+@media (min-width: 736px) {{
+  [data-testid="stMainBlockContainer"] {{ padding-left: 2.5rem; padding-right: 2.5rem; }}
+}}
+h1 {{ font-size: 2rem !important; padding: 0.2rem 0 0.4rem !important; }}
+h2 {{ font-size: 1.4rem !important; }}
+h3 {{ font-size: 1.1rem !important; padding: 0.5rem 0 0.3rem !important; }}
+[data-testid="stCaptionContainer"] {{ opacity: 0.8; }}
+</style>"""
+
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """Text that Markdown will show as it is: no emphasis, links, formulas, colours or emoji."""
+    flat = " ".join(str(text).split())
+    # Addresses and :codes: are picked out after escapes are undone, so they are parted instead.
+    parted = re.sub(r"(:(?=\S)|@|www(?=\.))", rf"\1{_WORD_JOINER}", flat, flags=re.IGNORECASE)
+    return re.sub(r"([\\`*_{}\[\]<>#|~$&!]|^[-+]|(?<=^\d)[.)])", r"\\\1", parted)
+
+
+def heading(title: str, lead: str) -> None:
+    st.title(title, anchor=False)
+    st.markdown(lead)
+
+
+def notes(texts: Iterable[str]) -> None:
+    for text in dict.fromkeys(texts):
+        st.caption(f":material/info: {plain(text)}")
+
+
+def download(frame: pd.DataFrame, name: str, key: str = "") -> None:
+    st.download_button(
+        "CSV",
+        lambda: to_csv(frame).encode("utf-8-sig"),
+        re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-") + ".csv",
+        "text/csv",
+        key=f"download {key or name}",
+        help="Download these numbers",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def _footer(item: Exhibit | Table, key: str) -> None:
+    with st.container(horizontal=True, wrap=False):
+        st.caption(plain(item.reading), width="stretch")
+        download(item.data, item.title, key)
+
+
+def _chart(item: Exhibit, key: str) -> None:
+    st.plotly_chart(item.figure, key=f"chart {key}", config=PLOTLY_CONFIG, alt=item.title)
+
+
+def exhibit(item: Exhibit, *, key: str = "", titled: bool = True) -> None:
+    if titled:
+        st.subheader(plain(item.title), anchor=False)
+    _chart(item, key or item.title)
+    _footer(item, key)
+
+
+def by_cause(
+    build: Callable[[Sequence[str]], Exhibit], causes: Sequence[str], lead: str = ""
+) -> None:
+    """An exhibit with a panel a cause, each its own chart so that they stack on a narrow screen."""
+    items = [build([cause]) for cause in causes]
+    st.subheader(plain(items[0].title), anchor=False)
+    if lead:
+        st.markdown(lead)
+    across = min(3, len(items))
+    for start in range(0, len(items), across):
+        for i, column in zip(range(start, len(items)), st.columns(across), strict=False):
+            with column:
+                _chart(items[i], f"{items[i].title} {i}")
+    _footer(items[0], "")
+
+
+def table(item: Table, *, key: str = "", titled: bool = True) -> None:
+    if titled:
+        st.subheader(plain(item.title), anchor=False)
+    st.html(item.to_html())
+    _footer(item, key)
+
+
+def metrics(*cards: tuple[str, str, str]) -> None:
+    """A row of headline figures, each a label, a value and a line of explanation."""
+    for column, (label, value, detail) in zip(
+        st.columns(len(cards), border=True), cards, strict=True
+    ):
+        column.metric(plain(label), value)
+        column.caption(plain(detail))
+
+
+def warnings_of(calibration: Calibration) -> None:
+    """What a reader must know before trusting any figure from this calibration."""
+    if calibration.provenance.simulated:
+        st.info(
+            "These figures come from simulated data, not real deaths.", icon=":material/science:"
+        )
+    for text in calibration.warnings:
+        st.warning(plain(text), icon=":material/warning:")

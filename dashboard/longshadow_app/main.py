@@ -1,0 +1,38 @@
+"""What runs on every page: the frame, the sidebar, and the net under errors."""
+
+import logging
+from pathlib import Path
+
+import streamlit as st
+
+from longshadow.base.errors import InputError
+from longshadow_app import display, navigation, session, sidebar
+
+_STATIC = Path(__file__).parent / "static"
+_LOG = logging.getLogger("longshadow")
+
+
+def main() -> None:
+    icon = str(_STATIC / "icon.svg")
+    st.set_page_config(page_icon=icon, layout="wide")
+    st.logo(str(_STATIC / "logo.svg"), icon_image=icon, size="large")
+    st.html(display.PAGE_CSS)
+    page = st.navigation([navigation.page(address) for address in navigation.PAGES])
+    st.set_page_config(page_title=f"{page.title} · Long Shadow")
+    try:
+        state = session.current()
+        sidebar.draw()
+        # Always there, so that a message does not shift the page's elements and reset them.
+        with st.container():
+            while state.problems:
+                st.error(display.plain(state.problems.pop(0)), icon=":material/error:")
+        page.run()
+    except InputError as error:
+        st.error(display.plain(error), icon=":material/error:")
+    except Exception:
+        _LOG.exception("The page %s failed", page.title)
+        st.error(
+            "Something went wrong in Long Shadow itself. Your data and choices are still here; "
+            "undo the last change or open another page. The server's log has the details.",
+            icon=":material/error:",
+        )

@@ -1,0 +1,66 @@
+"""What one browser tab has chosen and loaded. Nothing here is visible to another tab."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from longshadow.calibration import store
+from longshadow.calibration.record import Calibration
+from longshadow.data.table import MortalityData
+from longshadow.valuation.book import Book, Products
+from longshadow.valuation.study import default_products
+from longshadow_app.choices import BUNDLED, Choices
+
+
+@dataclass
+class Session:
+    """`fits` and `books` are keyed as `Choices` names them. `problems` are shown once."""
+
+    choices: Choices = field(default_factory=Choices)
+    fits: dict[str, tuple[Calibration, ...]] = field(default_factory=dict)
+    books: dict[str, Book] = field(default_factory=dict)
+    data: MortalityData | None = None
+    problems: list[str] = field(default_factory=list)
+
+    def choose(self, **changes: Any) -> None:
+        """Change some choices; sex and model then fall back to ones that were fitted."""
+        self.choices = self.choices.replace(**changes)
+        shown = self.calibration
+        self.choices = self.choices.replace(sex=shown.sex, model=shown.model)
+
+    def family_named(self, name: str) -> tuple[Calibration, ...]:
+        if name == BUNDLED:
+            return tuple(map(store.load_calibration, store.BUNDLED))
+        return self.fits[name]
+
+    @property
+    def family(self) -> tuple[Calibration, ...]:
+        """The chosen data's calibrations, over sexes and models."""
+        return self.family_named(self.choices.calibration)
+
+    @property
+    def calibration(self) -> Calibration:
+        sex, model = self.choices.sex, self.choices.model
+        return min(self.family, key=lambda fit: (fit.sex != sex, fit.model != model))
+
+    @property
+    def sexes(self) -> list[Calibration]:
+        """The chosen model's calibration for each sex, the chosen sex first."""
+        shown = self.calibration
+        return [shown, *(c for c in self.family if c.model == shown.model and c.sex != shown.sex)]
+
+    @property
+    def products(self) -> Products:
+        return self.choices.products or default_products(self.calibration)
+
+    @property
+    def policies(self) -> Book | Products:
+        return self.books[self.choices.book] if self.choices.book else self.products
+
+
+def current() -> Session:
+    if "session" not in st.session_state:
+        st.session_state["session"] = Session()
+    session: Session = st.session_state["session"]
+    return session

@@ -1,0 +1,68 @@
+"""The choices that apply to every page."""
+
+import streamlit as st
+
+from longshadow.base import limits
+from longshadow_app import controls, session
+from longshadow_app.choices import BUNDLED, UNSAVED
+from longshadow_app.display import plain
+
+MODEL_NAMES = {
+    "clj": "Paper's",
+    "clj-rw": "Random walk",
+    "no-jump": "No jump",
+    "j1": "J1",
+    "cc": "CC",
+}
+_PATHS = (1_000, 10_000, 50_000, 100_000, 200_000, 500_000, 1_000_000)
+
+
+def draw() -> None:
+    state = session.current()
+    # Worked out now: Streamlit may call a format function when there is no session to ask.
+    names = {name: _data_name(name) for name in (BUNDLED, *state.fits)}
+    with st.sidebar:
+        if state.fits:
+            controls.choice(
+                st.selectbox, "Data", "calibration", options=list(names), format_func=names.get
+            )
+        sexes = list(dict.fromkeys(fit.sex for fit in state.family))
+        switch = {"required": True, "width": "stretch"}
+        controls.choice(
+            st.segmented_control, "Sex", "sex", options=sexes, format_func=str.capitalize, **switch
+        )
+        controls.choice(
+            st.segmented_control,
+            "Model",
+            "model",
+            options=[fit.model for fit in state.family if fit.sex == state.choices.sex],
+            format_func=MODEL_NAMES.get,
+            help="The paper's model (clj) has two trends for all ages and causes. The random-walk "
+            "model (clj-rw) also lets each age and cause wander, which widens its intervals.",
+            **switch,
+        )
+        with st.expander("Simulation"):
+            controls.choice(
+                st.selectbox,
+                "Paths",
+                "paths",
+                options=sorted({*_PATHS, state.choices.paths}),
+                format_func="{:,}".format,
+                help="The number of simulated futures. Four times as many halve the ± errors.",
+            )
+            controls.choice(
+                st.number_input,
+                "Seed",
+                "seed",
+                min_value=0,
+                max_value=limits.SEED,
+                step=1,
+                help="The same seed gives the same digits.",
+            )
+        st.caption(plain(state.calibration.label))
+
+
+def _data_name(name: str) -> str:
+    source = session.current().family_named(name)[0].provenance
+    origin = {BUNDLED: "bundled", UNSAVED: "yours"}.get(name, f"shared, {name[:4]}")
+    return f"{source.description} ({'simulated, ' * source.simulated}{origin})"

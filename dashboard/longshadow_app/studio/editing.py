@@ -1,0 +1,31 @@
+"""Changes to the session's scenario."""
+
+from typing import Any
+
+from longshadow.projection.scenario import BASELINE, PRESETS, Scenario, Shock
+from longshadow_app import session
+
+
+def scenario() -> Scenario:
+    return session.current().choices.scenario
+
+
+def change(**fields: Any) -> None:
+    """Edit the scenario. A changed preset stops carrying the preset's name."""
+    edited = scenario().replace(**fields)
+    if "name" not in fields and any(edited.name == preset.name for preset in PRESETS.values()):
+        name = "Custom" if edited.name == BASELINE.name else f"{edited.name} (edited)"
+        edited = edited.replace(name=name)
+    session.current().choose(scenario=edited)
+
+
+def change_pandemics(**fields: Any) -> None:
+    change(pandemics=scenario().pandemics.replace(**fields))
+
+
+def put_shock(position: int | None, shock: Shock | None) -> None:
+    """Replace the shock at `position`; no position appends, and no shock removes."""
+    shocks = list(scenario().shocks)
+    at = len(shocks) if position is None else position
+    shocks[at : at + 1] = [shock] if shock else []
+    change(shocks=shocks)

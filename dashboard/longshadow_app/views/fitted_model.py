@@ -1,0 +1,77 @@
+"""Fitted model: the trends, the shock and its lingering, with 95% bands."""
+
+import streamlit as st
+
+from longshadow import charts
+from longshadow.charts.exhibit import number, percent
+from longshadow_app import display, session
+
+calibration = session.current().calibration
+q, result = calibration.parameters, calibration.statistics
+display.heading(
+    "Fitted model",
+    "Each log death rate is a level, plus a trend that all causes share, a trend of its cause, a "
+    "shock that lingers, and noise. Shaded bands are 95% intervals.",
+)
+display.warnings_of(calibration)
+display.metrics(
+    (
+        "Shock year",
+        str(calibration.shock_year or "None"),
+        "As you set it."
+        if calibration.provenance.shock_year_given
+        else "Searched for in the data.",
+    ),
+    (
+        "Yearly chance of a shock (p)",
+        percent(float(q.get("p", 0.0)), 1),
+        f"From {calibration.years[1] - calibration.years[0] + 1} years of data, so very uncertain.",
+    ),
+    (
+        "Log-likelihood",
+        number(result.log_likelihood, 0),
+        f"{calibration.likelihood.capitalize()} form, {result.n_parameters} parameters. "
+        f"AIC {number(result.aic, 0)}, BIC {number(result.bic, 0)}.",
+    ),
+)
+display.notes(calibration.notes)
+
+patterns = [name for name in ("B", "b") if name in q]
+for column, name in zip(st.columns(len(patterns), gap="large"), patterns, strict=True):
+    with column:
+        display.exhibit(charts.trend_pattern(calibration, name))
+
+if "mu" in q:
+    display.by_cause(lambda causes: charts.severity(calibration, causes), calibration.causes)
+if "pi_1" in q:
+    display.by_cause(
+        lambda causes: charts.lingering(calibration, causes),
+        calibration.causes,
+        "The effect in each later year, as a multiple of the first year's. Solid where years "
+        "were observed, dashed beyond.",
+    )
+    age = st.selectbox(
+        "Age for the fitted effect below",
+        calibration.ages,
+        index=None,
+        placeholder="All ages, standardised",
+        key=f"effect age {calibration.ages}",
+        persist_state="session",
+        width=280,
+    )
+    display.by_cause(
+        lambda causes: charts.fitted_effect(calibration, causes, age),
+        calibration.causes,
+        "Lines are the model. Diamonds are the observed excess, net of the fitted trend.",
+    )
+
+display.table(charts.parameter_table(calibration))
+st.download_button(
+    "Download this calibration",
+    calibration.to_json,
+    f"{calibration.sex}-{calibration.model}.json",
+    "application/json",
+    on_click="ignore",
+    icon=":material/download:",
+    help="Every parameter and its covariance, for the command line or a colleague.",
+)

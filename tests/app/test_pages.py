@@ -1,0 +1,57 @@
+import pytest
+
+from longshadow_app import navigation
+from longshadow_app.display import plain
+
+
+@pytest.mark.parametrize("page", navigation.PAGES)
+def test_every_page_is_sound_for_each_bundled_fit(app, page):
+    shown = app(page)
+    for sex, model in [("male", "clj"), ("female", "clj-rw")]:
+        shown.session.choose(sex=sex, model=model, paths=2000)
+        shown.at.run()
+        shown.assert_sound()
+
+
+def test_sliders_move_the_figures_and_survive_a_change_of_page(app):
+    shown = app("what-if")
+    baseline = shown.tables()[0]
+    shown.at.slider("p").set_value(6.0).run()
+    shown.at.slider("transitory size").set_value(5.0).run()
+    moved = shown.tables()[0]
+    assert moved != baseline
+    shown.open("natural-hedge").open("what-if")
+    assert (shown.at.slider("p").value, shown.tables()[0]) == (6.0, moved)
+    shown.at.slider("p").set_value(1.9).run()
+    shown.at.slider("transitory size").set_value(1.0).run()
+    assert shown.tables()[0] == baseline
+
+
+def test_a_preset_moves_the_sliders(app):
+    shown = app("what-if")
+    shown.at.segmented_control("preset").set_value("catastrophe").run()
+    assert (shown.at.slider("p").value, shown.at.slider("transitory size").value) == (0, 10)
+    assert shown.at.slider("transitory ages").value == (35, 64)
+
+
+def test_a_bad_upload_is_named_and_the_earlier_table_stays(app, small):
+    shown = app("your-data")
+    shown.at.file_uploader("upload").set_value(
+        [("good.csv", small.to_csv().encode(), "text/csv")]
+    ).run()
+    bad = small.to_csv().replace("deaths", "births").encode()
+    shown.at.file_uploader("upload").set_value([("bad.csv", bad, "text/csv")]).run()
+    (message,) = shown.errors()
+    assert "bad.csv has no column for 'deaths'" in message
+    shown.click("Fit the model")
+    assert shown.session.calibration.shock_year == 1994
+
+
+def test_a_fault_shows_no_traceback(app, monkeypatch):
+    monkeypatch.setattr("longshadow.charts.densities", lambda *_: 1 / 0)
+    (message,) = app().errors()
+    assert "Something went wrong" in message and "Zero" not in message
+
+
+def test_markdown_in_users_text_is_defused():
+    assert plain("**a** [b](c) <i> $x$") == r"\*\*a\*\* \[b\](c) \<i\> \$x\$"

@@ -1,0 +1,31 @@
+from harness import browser as drive
+from longshadow_app.navigation import PAGES
+
+CURVES = "chart => JSON.stringify(chart.data.map(trace => trace.y))"
+
+
+def test_every_page_opens_and_talks_to_nobody_else(browser, url):
+    page, requests = drive.visit(browser, url), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.reload()
+    for address, (title, _) in PAGES.items():
+        drive.open_page(page, title)
+        assert (
+            page.locator("[data-testid=stException], [data-testid=stAlertContentError]").count()
+            == 0
+        )
+        assert address == "your-data" or page.locator(".js-plotly-plot, .ls-table").count() > 0
+    assert [r for r in requests if not r.startswith((url, "data:", "blob:"))] == []
+
+
+def test_a_slider_changes_the_chart_and_the_table(browser, url):
+    page = drive.visit(browser, f"{url}/what-if")
+    chart = page.locator(".js-plotly-plot").first
+    table, curves = drive.risk_table(page), chart.evaluate(CURVES)
+    drive.nudge(page, "Severity", 10)
+    moved = drive.risk_table(page)
+    assert moved != table
+    assert chart.evaluate(CURVES) != curves
+    drive.open_page(page, "Overview")
+    drive.open_page(page, "What-if")
+    assert drive.risk_table(page) == moved

@@ -19,7 +19,7 @@ def main(sources: list[str]) -> None:
         calibration = ls.fit(data, sex, model)
         if calibration.warnings:
             raise SystemExit(f"{name} was not written: {calibration.warnings[0]}")
-        calibration.save(Path(store.__file__).parent / "bundled" / f"{name}.json")
+        ls.check(calibration, data).save(Path(store.__file__).parent / "bundled" / f"{name}.json")
         print(f"{name}: {calibration}")
 
 

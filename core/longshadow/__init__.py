@@ -15,7 +15,11 @@ from longshadow.base.errors import ConvergenceWarning, InputError
 from longshadow.calibration.fitting import fit
 from longshadow.calibration.record import Calibration
 from longshadow.calibration.store import load_calibration
+from longshadow.checks.backtesting import backtest
+from longshadow.checks.comparison import compare
+from longshadow.checks.suite import check
 from longshadow.data.table import MortalityData
+from longshadow.projection.outlook import project
 from longshadow.projection.scenario import Pandemics, Scenario, Shock, load_scenario
 from longshadow.reading import read
 from longshadow.valuation.book import Book, ModelPoint, Products
@@ -38,10 +42,14 @@ __all__ = [
     "Shock",
     "Valuation",
     "__version__",
+    "backtest",
     "charts",
+    "check",
+    "compare",
     "fit",
     "load_calibration",
     "load_scenario",
+    "project",
     "read",
     "simulate",
 ]

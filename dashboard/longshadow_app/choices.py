@@ -7,7 +7,7 @@ from pydantic import Field
 from longshadow.base import limits
 from longshadow.base.records import Record
 from longshadow.data.table import Sex
-from longshadow.models.estimate import Model
+from longshadow.models.options import Model
 from longshadow.projection.scenario import BASELINE, Scenario
 from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
 from longshadow.valuation.book import Products

@@ -4,7 +4,7 @@ Streamlit forgets a widget's value when its page is left. Here the session's `Ch
 one truth, so choices survive a change of page, and a preset or a link can move every widget.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -61,10 +61,10 @@ def button(label: str, action: Callable[[], object], **options: Any) -> None:
     st.button(label, on_click=attempt, args=(action,), **options)
 
 
-def open_tab(labels: Sequence[str], key: str) -> tuple[str, Any]:
-    """Tabs of which only the open one is computed: its label, and its container."""
-    tabs = st.tabs(labels, key=key, on_change="rerun")
-    return next(
-        ((name, tab) for name, tab in zip(labels, tabs, strict=True) if tab.open),
-        (labels[0], tabs[0]),
-    )
+def lazy_tabs(sections: Mapping[str, Callable[[], None]], key: str) -> None:
+    """Tabs of which only the open one is computed."""
+    tabs = st.tabs(list(sections), key=key, on_change="rerun")
+    for tab, draw in zip(tabs, sections.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()

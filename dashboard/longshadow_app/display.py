@@ -75,11 +75,11 @@ def exhibit(item: Exhibit, *, key: str = "", titled: bool = True) -> None:
     _footer(item, key)
 
 
-def by_cause(
-    build: Callable[[Sequence[str]], Exhibit], causes: Sequence[str], lead: str = ""
+def side_by_side(
+    build: Callable[[Sequence[str]], Exhibit], names: Sequence[str], lead: str = ""
 ) -> None:
-    """An exhibit with a panel a cause, each its own chart so that they stack on a narrow screen."""
-    items = [build([cause]) for cause in causes]
+    """An exhibit with a panel for each name, each its own chart so that they stack on a narrow screen."""
+    items = [build([name]) for name in names]
     st.subheader(plain(items[0].title), anchor=False)
     if lead:
         st.markdown(lead)

@@ -21,6 +21,7 @@ class Session:
     fits: dict[str, tuple[Calibration, ...]] = field(default_factory=dict)
     books: dict[str, Book] = field(default_factory=dict)
     data: MortalityData | None = None
+    fitted_data: MortalityData | None = None  # what the unsaved fits were fitted to
     problems: list[str] = field(default_factory=list)
 
     def choose(self, **changes: Any) -> None:
@@ -47,8 +48,11 @@ class Session:
     @property
     def sexes(self) -> list[Calibration]:
         """The chosen model's calibration for each sex, the chosen sex first."""
-        shown = self.calibration
-        return [shown, *(c for c in self.family if c.model == shown.model and c.sex != shown.sex)]
+        return self.sexes_of(self.calibration.model)
+
+    def sexes_of(self, model: str) -> list[Calibration]:
+        fits = [fit for fit in self.family if fit.model == model]
+        return sorted(fits, key=lambda fit: fit.sex != self.calibration.sex)
 
     @property
     def products(self) -> Products:

@@ -41,6 +41,13 @@ def draw() -> None:
             "model (clj-rw) also lets each age and cause wander, which widens its intervals.",
             **switch,
         )
+        controls.choice(
+            st.toggle,
+            "Parameter risk",
+            "parameter_risk",
+            help="Draw each future's parameters from the fit's uncertainty, instead of taking the "
+            "estimates as the truth.",
+        )
         with st.expander("Simulation"):
             controls.choice(
                 st.selectbox,

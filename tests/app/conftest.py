@@ -31,6 +31,10 @@ class App:
     def click(self, label):
         next(button for button in self.at.button if button.label == label).click().run()
 
+    def tab(self, key, label):
+        self.at.session_state[key] = label
+        self.at.run()
+
     def errors(self):
         assert not self.at.exception
         return [error.value.replace("\\", "").replace("\u2060", "") for error in self.at.error]

@@ -55,3 +55,29 @@ def test_a_fault_shows_no_traceback(app, monkeypatch):
 
 def test_markdown_in_users_text_is_defused():
     assert plain("**a** [b](c) <i> $x$") == r"\*\*a\*\* \[b\](c) \<i\> \$x\$"
+
+
+CHECKS = [
+    "Backtest",
+    "Robustness",
+    "Other models",
+    "Residuals",
+    "The shock",
+    "Projection",
+    "The paper's figures",
+]
+
+
+@pytest.mark.parametrize("tab", CHECKS)
+def test_the_checks_are_full_on_first_start(app, tab):
+    shown = app("model-checks")
+    shown.tab("check", tab)
+    shown.assert_sound()
+    assert shown.tables() or shown.at.get("plotly_chart")
+    assert not shown.at.info
+
+
+def test_the_hedge_page_weighs_the_two_models(app):
+    shown = app("natural-hedge")
+    assert "held 72% of outcomes" in shown.at.info[0].value
+    assert "The cost of the wrong model" in shown.tables()[-1]

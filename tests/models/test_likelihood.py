@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from harness import dense, synthetic
-from longshadow.models.clj import objective
 from longshadow.models.likelihood import Likelihood
 from longshadow.models.lingering import curve, gamma_from, half_life
 from longshadow.models.parameters import Layout, normalised
+from longshadow.models.search import objective
 
 JUMP = ("mu", "sigma_J", "p", "pi_1", "alpha", "beta", "gamma")
 SHAPES = [(3, 4), (1, 5), (2, 1), (1, 1)]

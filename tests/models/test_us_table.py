@@ -6,9 +6,9 @@ import pytest
 import longshadow as ls
 from longshadow.calibration import tables
 from longshadow.calibration.store import BUNDLED
-from longshadow.models.clj import objective
 from longshadow.models.likelihood import Likelihood
 from longshadow.models.optimise import maximise
+from longshadow.models.search import objective
 
 FEMALE_REFERENCE = [-0.154, -1.394, -2.661]
 

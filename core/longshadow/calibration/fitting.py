@@ -2,10 +2,11 @@
 
 import time
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
-from longshadow.base.errors import ConvergenceWarning, InputError, counted, listing, quoted
+from longshadow.base.errors import ConvergenceWarning, counted
 from longshadow.base.parallel import serial_blas
 from longshadow.base.records import significant
 from longshadow.base.types import Progress, silent
@@ -15,9 +16,10 @@ from longshadow.calibration.uncertainty import standard_errors
 from longshadow.data.sparsity import check_fittable
 from longshadow.data.table import MortalityData
 from longshadow.models.clj import fit_clj
-from longshadow.models.estimate import MODELS, Estimate, Model
-from longshadow.models.likelihood import Form
+from longshadow.models.estimate import Estimate
+from longshadow.models.options import ALL_CAUSE_MODELS, Options
 from longshadow.models.parameters import Layout, constraints, with_derived
+from longshadow.models.transitory import fit_transitory
 from longshadow.version import __version__
 
 NOT_CONVERGED = (
@@ -34,6 +36,7 @@ def fit(
     likelihood: str | None = None,
     shock_year: int | None = None,
     penalty: bool = True,
+    highest_peak: bool = False,
     errors: bool = True,
     progress: Progress = silent,
 ) -> Calibration:
@@ -41,34 +44,39 @@ def fit(
 
     `model` is `clj` (the paper's), `clj-rw`, `no-jump`, `j1` or `cc`. `likelihood` is
     `conditional` or `exact`, by default exact for `clj-rw` alone. The shock year is found
-    unless given. `errors=False` saves time by leaving out the standard errors. A fit that does
-    not converge is returned, says so in its `warnings`, and warns with `ConvergenceWarning`.
+    unless given. `highest_peak` also tries each cause's curve the other way up. `errors=False`
+    saves time by leaving out the standard errors. A fit that does not converge is returned,
+    says so in its `warnings`, and warns with `ConvergenceWarning`.
     """
-    started = time.perf_counter()
-    chosen, form = _checked_options(model, likelihood)
-    data = data.one_sex(sex)
+    options = replace(
+        Options.of(model, likelihood),
+        shock_year=shock_year,
+        penalised=penalty,
+        highest_peak=highest_peak,
+        errors=errors,
+    )
+    calibration = calibrate(data.one_sex(sex), options, progress)
+    if not calibration.statistics.converged:
+        warnings.warn(NOT_CONVERGED, ConvergenceWarning, stacklevel=2)
+    return calibration
+
+
+def calibrate(data: MortalityData, options: Options, progress: Progress = silent) -> Calibration:
+    """`fit`, for a one-sex table and options that are already gathered."""
+    started, data_hash = time.perf_counter(), data.fingerprint
+    all_cause = options.model in ALL_CAUSE_MODELS
+    data = data.all_causes() if all_cause else data
     zero_cells = check_fittable(data)
-    if shock_year is not None:
-        _check_shock_year(data, chosen, shock_year)
+    options.check_shock_year(data.years)
     with serial_blas:
-        estimate = fit_clj(
-            data,
-            chosen,
-            form,
-            shock_year=shock_year,
-            penalised=penalty,
-            errors=errors,
-            progress=progress,
-        )
+        estimate = (fit_transitory if all_cause else fit_clj)(data, options, progress)
     notes = list(estimate.notes)
     if zero_cells:
         notes.append(f"Half a death was used in {counted(zero_cells, 'cell')} with none.")
-    if not estimate.converged:
-        warnings.warn(NOT_CONVERGED, ConvergenceWarning, stacklevel=2)
     covariance = None if estimate.covariance is None else significant(estimate.covariance, 8)
     return Calibration(
-        model=chosen,
-        likelihood=form,
+        model=options.model,
+        likelihood=options.form,
         sex=data.sexes[0],
         years=(data.years[0], data.years[-1]),
         ages=[str(age) for age in data.ages],
@@ -79,10 +87,11 @@ def fit(
         provenance=Provenance(
             description=data.description,
             credit=data.credit,
-            data_hash=data.fingerprint,
+            data_hash=data_hash,
             simulated=data.simulated,
-            penalised=penalty,
-            shock_year_given=shock_year is not None,
+            penalised=options.penalised,
+            highest_peak=options.highest_peak,
+            shock_year_given=options.shock_year is not None,
             version=__version__,
         ),
         parameters=with_derived(estimate.parameters),
@@ -95,27 +104,6 @@ def fit(
         residuals=residual_summary(data, estimate),
         statistics=_statistics(data, estimate, zero_cells, time.perf_counter() - started),
     )
-
-
-def _checked_options(model: str, likelihood: str | None) -> tuple[Model, Form]:
-    if model not in MODELS:
-        raise InputError(f"There is no model {quoted(model)} (--model). Use {listing(MODELS)}.")
-    if likelihood not in (None, "conditional", "exact"):
-        raise InputError(
-            f"There is no likelihood {quoted(likelihood)} (--likelihood). Use conditional or exact."
-        )
-    exact = likelihood == "exact" or (likelihood is None and model == "clj-rw")
-    return MODELS[MODELS.index(model)], "exact" if exact else "conditional"
-
-
-def _check_shock_year(data: MortalityData, model: Model, year: int) -> None:
-    if model == "no-jump":
-        raise InputError("The no-jump model has no shock year. Leave --shock-year out.")
-    if year not in data.years[1:]:
-        raise InputError(
-            f"The shock year {year} (--shock-year) must be from {data.years[1]} to "
-            f"{data.years[-1]}: in the data, with a year before it to compare with."
-        )
 
 
 def _statistics(

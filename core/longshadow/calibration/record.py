@@ -1,5 +1,6 @@
 """`Calibration`: all that the pages show of a fit, without the data behind it."""
 
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Self
@@ -11,10 +12,12 @@ from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 from longshadow.base import limits
 from longshadow.base.records import Document, GappyNumbers, Numbers, Record, digest, to_lists
 from longshadow.base.types import Array
+from longshadow.calibration.evidence import Backtest, Variant
 from longshadow.data.ages import AgeGroup, parse_age
 from longshadow.data.table import Sex
-from longshadow.models.estimate import ALL_CAUSE_MODELS, Model, parameter_names
+from longshadow.models.estimate import parameter_names
 from longshadow.models.likelihood import Form
+from longshadow.models.options import ALL_CAUSE_MODELS, Model, Options
 from longshadow.models.parameters import Layout, axes_of, is_logged, shape_of
 
 
@@ -89,8 +92,18 @@ class Provenance(Record):
     data_hash: str
     simulated: bool
     penalised: bool
+    highest_peak: bool
     shock_year_given: bool
     version: str
+
+
+class Checks(Record):
+    """`rivals` are `j1` and `cc` fitted to the same data. `notes` say what had to be left out."""
+
+    variants: tuple[Variant, ...]
+    rivals: "tuple[Calibration, ...]"
+    backtest: Backtest | None
+    notes: tuple[str, ...]
 
 
 class Calibration(Document):
@@ -123,6 +136,7 @@ class Calibration(Document):
     last_shock: Numbers
     observed: Observed
     residuals: Residuals
+    checks: Checks | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -179,6 +193,16 @@ class Calibration(Document):
         return tuple(group for group in map(parse_age, self.ages) if group)
 
     @property
+    def options(self) -> Options:
+        """The options that it was fitted with."""
+        return replace(
+            Options.of(self.model, self.likelihood),
+            shock_year=self.shock_year if self.provenance.shock_year_given else None,
+            penalised=self.provenance.penalised,
+            highest_peak=self.provenance.highest_peak,
+        )
+
+    @property
     def layout(self) -> Layout:
         return Layout.of(self.parameters, len(self.causes))
 
@@ -225,3 +249,6 @@ class Calibration(Document):
         return f"<Calibration: {self.model}, {self.label}, shock year {self.shock_year}>"
 
     __str__ = __repr__
+
+
+Checks.model_rebuild()

@@ -143,3 +143,15 @@ def half_life_table(calibration: Calibration) -> pd.DataFrame:
         "half-life (years)": half_life(values),
     }
     return labelled(columns, cause=calibration.causes)
+
+
+def autocorrelation_table(calibration: Calibration) -> pd.DataFrame:
+    """The residuals' autocorrelation by lag and cause; the last column is what the model implies.
+
+    Noise enters one improvement and leaves in the next, so it implies a negative first lag.
+    """
+    q, observed = calibration.parameters, calibration.residuals.autocorrelation
+    lags = pd.RangeIndex(1, len(observed) + 1, name="lag")
+    first = -(q["sigma_e"] ** 2) / (q.get("sigma_w", 0.0) ** 2 + 2 * q["sigma_e"] ** 2)
+    values = np.column_stack([observed, np.where(lags == 1, first, 0.0)])
+    return pd.DataFrame(values, lags, [*calibration.causes, "implied by the model"])

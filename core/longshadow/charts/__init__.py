@@ -3,8 +3,17 @@
 An exhibit holds a Plotly `figure`, a one-sentence `reading` of it, and the `data` drawn.
 """
 
+from longshadow.charts.backtest import backtest_fans, backtest_scores, backtest_table
+from longshadow.charts.checks import (
+    autocorrelation,
+    residuals,
+    robustness,
+    robustness_table,
+    shock_years,
+)
 from longshadow.charts.exhibit import Exhibit, Table
 from longshadow.charts.model import (
+    cause_parameter_table,
     fitted_effect,
     half_lives,
     lingering,
@@ -14,23 +23,39 @@ from longshadow.charts.model import (
     trend_pattern,
 )
 from longshadow.charts.mortality import change_heatmap, excess_boxes, life_expectancy
+from longshadow.charts.outlook import death_rate_fan, life_expectancy_fan
 from longshadow.charts.risk import against_baseline, densities, hedge_curve, risk_table
+from longshadow.charts.rivals import comparison_table, paper_table, severity_beside_j1
 
 __all__ = [
     "Exhibit",
     "Table",
     "against_baseline",
+    "autocorrelation",
+    "backtest_fans",
+    "backtest_scores",
+    "backtest_table",
+    "cause_parameter_table",
     "change_heatmap",
+    "comparison_table",
+    "death_rate_fan",
     "densities",
     "excess_boxes",
     "fitted_effect",
     "half_lives",
     "hedge_curve",
     "life_expectancy",
+    "life_expectancy_fan",
     "lingering",
+    "paper_table",
     "parameter_table",
+    "residuals",
     "risk_table",
+    "robustness",
+    "robustness_table",
     "severity",
+    "severity_beside_j1",
     "shadow",
+    "shock_years",
     "trend_pattern",
 ]

@@ -25,6 +25,9 @@ LINE_COLOURS = {"annuity": "#2FA095", "insurance": "#CC6677", "portfolio": ACCEN
 SERIES = (ACCENT, "#E69F00", "#2FA095", "#CC6677", "#56B4E9", "#999933")
 DIVERGING = [[0, "#2166AC"], [0.25, "#7FB3D5"], [0.5, "#F4F4F4"], [0.75, "#EE9A7A"], [1, "#B2182B"]]
 
+# Pixels above a panel for its title, and below it for its axis.
+_TITLE, _FOOT = 24, 36
+
 PLOTLY_CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
@@ -43,6 +46,11 @@ def cause_colour(cause: str, causes: Sequence[str]) -> str:
 
 def titled(name: str) -> str:
     return "All causes" if name == "all" else name[:1].upper() + name[1:]
+
+
+def named(cause: str) -> str:
+    """A cause inside a sentence, where a bare “other” would not read as a name."""
+    return "all causes" if cause == "all" else f"“{cause}”"
 
 
 def label(name: str) -> str:
@@ -73,7 +81,7 @@ def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **more: An
         "y": values(y),
         "name": label(name),
         "legendgroup": label(name),
-        "line": {"color": colour, "width": 2.2, "dash": dash},
+        "line": {"color": colour, "width": 2.2, "dash": dash, "simplify": False},
         "marker": {"color": colour},
     } | more
 
@@ -115,7 +123,7 @@ def heatmap(x: Any, y: Any, z: Any, unit: str, reach: float, **more: Any) -> Tra
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 8}, "automargin": True} | more
+    return {"title": {"text": title, "standoff": 16}, "automargin": True} | more
 
 
 def age_axis(ages: Sequence[str]) -> dict[str, Any]:
@@ -152,12 +160,13 @@ def panels(
     """A grid of titled panels, each `height` pixels tall. `x` is one axis for all, or one each."""
     columns = min(columns, len(contents))
     rows = -(-len(contents) // columns)
+    inner = rows * height - _FOOT
     traces, titles = [], []
     for i, (title, content) in enumerate(contents.items()):
         row, column = divmod(i, columns)
         n = str(i + 1) if i else ""
-        left, top = (column + 0.1 * (column > 0)) / columns, 1 - (row + 24 / height) / rows
-        bottom = max(0, 1 - (row + 1 - 48 / height * (row < rows - 1)) / rows)
+        left, top = (column + 0.1 * (column > 0)) / columns, 1 - (row * height + _TITLE) / inner
+        bottom = max(0, 1 - ((row + 1) * height - _FOOT) / inner)
         layout[f"xaxis{n}"] = (x if isinstance(x, dict) else x[i]) | {
             "domain": [left, (column + 1) / columns],
             "anchor": f"y{n}",
@@ -170,7 +179,7 @@ def panels(
         titles.append(
             place | {"text": f"<b>{label(title)}</b>", "xanchor": "left", "yanchor": "bottom"}
         )
-    return figure(traces, rows * height + 40, annotations=titles, **layout)
+    return figure(traces, rows * height + 30, annotations=titles, **layout)
 
 
 def padded_range(*series: Any) -> list[float]:
@@ -179,3 +188,13 @@ def padded_range(*series: Any) -> list[float]:
     low, high = np.nanmin(every), np.nanmax(every)
     margin = 0.06 * (high - low) or 1.0
     return [float(low - margin), float(high + margin)]
+
+
+def fan(x: Any, quantiles: Any, name: str, colour: str, **more: Any) -> list[Trace]:
+    """The 95% and 50% bands and the median, from an array (x, quantile) of five quantiles."""
+    lowest, low, median, high, highest = np.asarray(quantiles).T
+    return [
+        band(x, lowest, highest, name, colour, 0.16),
+        band(x, low, high, name, colour, 0.25),
+        line(x, median, name, colour, **more),
+    ]

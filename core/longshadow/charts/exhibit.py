@@ -81,6 +81,8 @@ class Table:
         rows = []
         for i, (label, *values) in enumerate(figures.itertuples(name=None)):
             cells = [_text("th", part) for part in (label if isinstance(label, tuple) else [label])]
+            if len(cells) > 1 and i and label[0] == figures.index[i - 1][0]:
+                cells[0] = "<th></th>"
             for name, text, value in zip(figures.columns, texts, values, strict=True):
                 error = errors[name][i] if name in errors else np.nan
                 cells.append(_text("td", value) if text else self._figure(name, value, error))

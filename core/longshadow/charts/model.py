@@ -18,16 +18,16 @@ PATTERN_AXIS = "Share of the trend (sums to 1)"
 _MEANINGS = {
     "D": "Common trend: yearly drift",
     "sigma_eta": "Common trend: yearly volatility",
-    "phi": "Cause-specific trend: weight",
+    "phi": "Weight in the second trend",
     "d": "Cause-specific trend: yearly drift",
     "sigma_xi": "Cause-specific trend: yearly volatility",
     "mu_J": "Shock: mean size",
     "sigma_J": "Shock: volatility of severity",
     "p": "Shock: yearly probability",
-    "pi_1": "Lingering: share left after one year",
-    "alpha": "Lingering: shape",
-    "beta": "Lingering: rate of decay",
-    "gamma": "Lingering: magnitude",
+    "pi_1": "Left after one year",
+    "alpha": "Shape",
+    "beta": "Rate of decay",
+    "gamma": "Magnitude",
     "sigma_e": "Noise in each age and cause",
     "sigma_w": "Yearly step of each age and cause's own walk",
 }
@@ -91,7 +91,7 @@ def severity(calibration: Calibration, causes: Sequence[str] | None = None) -> E
     mu = calibration.parameters["mu"]
     cause, age = np.unravel_index(mu.argmax(), mu.shape)
     reading = (
-        f"The hardest hit is {calibration.causes[cause]} at age {calibration.ages[age]}: μ is "
+        f"The hardest hit is {draw.named(calibration.causes[cause])} at age {calibration.ages[age]}: μ is "
         f"{mu.max():.2f}, a change of {number(float(percentage_change(mu.max())), 0, True)}%. "
         f"The band is above zero in {(frame['lower'] > 0).sum()} of {len(frame)} cells, and "
         f"below it in {(frame['upper'] < 0).sum()}."
@@ -118,9 +118,9 @@ def lingering(calibration: Calibration, causes: Sequence[str] | None = None) -> 
     figure = draw.panels(content, draw.year_axis(11, "Years since the shock"), y, showlegend=False)
     cause, years = longest_lingering(calibration)
     reading = (
-        f"Of the causes that the shock moved much, {cause} lingers longest: it takes {years:.1f} "
-        "years to fall to half of its first-year effect. Where that effect is near zero, π is a "
-        "ratio of small numbers and says little."
+        f"Of the causes that the shock moved much, {draw.named(cause)} lingers longest: it takes "
+        f"{years:.1f} years to fall to half of its first-year effect. Where that effect is "
+        "near zero, π is a ratio of small numbers and says little."
     )
     return Exhibit("How the shock lingers (π)", figure, reading, frame)
 
@@ -162,24 +162,39 @@ def shadow(calibration: Calibration) -> Exhibit:
     year = min(calibration.years[1] + 1, frame.index[-1][1])
     left = shown["estimate"].xs(year, level="year")
     reading = (
-        f"In {year} the model has the most left in {left.idxmax()}: "
+        f"In {year} the model has the most left in {draw.named(str(left.idxmax()))}: "
         f"{number(left.max(), 1, True)}%, averaged over ages. Dashed years are projected."
     )
     return Exhibit("What lingers, by cause", figure, reading, shown[["estimate", "seen"]])
 
 
 def parameter_table(calibration: Calibration) -> Table:
-    """The parameters that are not drawn by age, in words and by symbol."""
-    frame = calibration.summary().reset_index()
-    frame = frame[frame["parameter"].isin(_MEANINGS)]
-    index = pd.MultiIndex.from_arrays(
-        [frame["parameter"].map(_MEANINGS), frame["parameter"].replace(SYMBOLS), frame["cause"]],
-        names=["Parameter", "Symbol", "Cause"],
-    )
-    figures = frame[["estimate", "standard error"]].set_index(index).rename(columns=str.capitalize)
+    """The parameters that are single numbers, in words and by symbol."""
+    q, errors = calibration.parameters, calibration.standard_errors
+    rows = {
+        (meaning, SYMBOLS.get(name, name)): (float(q[name]), float(errors[name]))
+        for name, meaning in _MEANINGS.items()
+        if name in q and not q[name].ndim
+    }
+    index = pd.MultiIndex.from_tuples(list(rows), names=["Parameter", "Symbol"])
+    figures = pd.DataFrame(list(rows.values()), index, ["Estimate", "Standard error"])
     held = figures["Standard error"].isna().any()
     reading = "A dash marks a parameter that the data do not estimate." if held else ""
     return Table("Parameters", figures, reading, digits=dict.fromkeys(figures.columns, 4))
+
+
+def cause_parameter_table(calibration: Calibration) -> Table | None:
+    """The parameters with one value a cause, if the model has any."""
+    names = [n for n in _MEANINGS if n in calibration.parameters and calibration.parameters[n].ndim]
+    if not names:
+        return None
+    causes = pd.Index(calibration.causes, name="Cause")
+    figures, errors = (
+        pd.DataFrame({f"{_MEANINGS[name]} {SYMBOLS[name]}": part[name] for name in names}, causes)
+        for part in (calibration.parameters, calibration.standard_errors)
+    )
+    reading = "± is the standard error. The lingering curve is π(τ) = γ β^α τ^(α−1) e^(−βτ)."
+    return Table("Parameters by cause", figures, reading, errors, dict.fromkeys(figures.columns, 3))
 
 
 def half_lives(calibration: Calibration) -> Table:
@@ -187,6 +202,7 @@ def half_lives(calibration: Calibration) -> Table:
     return Table(
         "Half-life by cause",
         figures.rename_axis("Cause"),
-        "The half-life is the time until the effect falls, for good, below half of its first year's.",
+        "The half-life is the time until the effect falls, for good, below half of its first year's. "
+        "It says little where that first-year effect is near zero.",
         digits=dict(zip(figures.columns, (1, 0, 1), strict=True)),
     )

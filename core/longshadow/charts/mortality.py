@@ -34,9 +34,10 @@ def life_expectancy(calibrations: Sequence[Calibration], changes: bool = True) -
     title = f"Life expectancy at {calibrations[0].observed.life_age}"
     x = draw.year_axis(len(years))
     if changes:
+        span = {"range": [int(years[0]) - 1, int(years[-1]) + 1]}
         content = {title: levels, "Change from the year before": steps}
         figure = draw.panels(
-            content, x | {"range": [years[0] - 1, years[-1] + 1]}, draw.axis("Years"), 1, 240
+            content, [draw.year_axis(len(years), "") | span, x | span], draw.axis("Years"), 1, 240
         )
     else:
         figure = draw.figure(levels, xaxis=x, yaxis=draw.axis("Years of life left"))

@@ -99,7 +99,12 @@ def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
                 baseline, line, "baseline", draw.GREY, tails, dash="dot", showlegend=first
             ),
             density_trace(
-                valuation, line, f"{name} ", draw.LINE_COLOURS[line], tails, showlegend=first
+                valuation,
+                line,
+                name if valuation.baseline else "scenario",
+                draw.LINE_COLOURS[line],
+                tails,
+                showlegend=first,
             ),
         ]
         pair = {
@@ -110,7 +115,7 @@ def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
         curves |= pair
     axes = [axis | {"title": {"text": ""}} for axis in axes[:-1]] + axes[-1:]
     legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 0.97, "yanchor": "bottom"}
-    figure = draw.panels(content, axes, density_axis(tails), 1, 155, legend=legend)
+    figure = draw.panels(content, axes, density_axis(tails), 1, 165, legend=legend)
     now, before = valuation.measures["portfolio"], baseline.measures["portfolio"]
     if now == before:
         reading = (

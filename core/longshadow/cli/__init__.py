@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from longshadow.base.errors import ConvergenceWarning, InputError
-from longshadow.cli import fitting, serving, valuing
+from longshadow.cli import checking, fitting, serving, valuing
 from longshadow.cli.output import say
 from longshadow.version import __version__
 
@@ -19,6 +19,11 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 app.command("app")(serving.app)
 app.command("fit")(fitting.fit)
 app.command("simulate")(valuing.simulate)
+app.command("compare")(checking.compare)
+app.command("backtest")(checking.backtest)
+app.command("check")(checking.check)
+app.command("project")(checking.project)
+app.command("paper")(checking.paper)
 
 
 @app.callback(invoke_without_command=True)

@@ -7,7 +7,6 @@ from typer import Option
 from longshadow import charts
 from longshadow.calibration import fitting
 from longshadow.cli import options, output
-from longshadow.reading import read
 
 
 def fit(
@@ -19,17 +18,21 @@ def fit(
     ] = None,
     years: options.Years = None,
     ages: options.Ages = None,
+    merge_ages: options.MergeAges = None,
+    causes: options.Causes = None,
+    decimal: options.Decimal = None,
     shock_year: Annotated[
         int | None, Option(help="Set the shock year instead of finding it.")
     ] = None,
     no_penalty: Annotated[bool, Option("--no-penalty", help="Plain maximum likelihood.")] = False,
+    highest_peak: Annotated[
+        bool, Option("--highest-peak", help="Also try each cause's curve the other way up.")
+    ] = False,
     out: Annotated[str | None, Option(metavar="CALIBRATION", help="Save the fit here.")] = None,
     json: options.Json = False,
 ) -> None:
     """Fit a model to deaths and exposures."""
-    data = read(
-        *files, sex=sex, years=options.span(years, "--years"), ages=options.span(ages, "--ages")
-    )
+    data = options.read_data(files, sex, years, ages, merge_ages, causes, decimal)
     with output.progress_bar() as progress:
         calibration = fitting.fit(
             data,
@@ -37,6 +40,7 @@ def fit(
             likelihood=likelihood,
             shock_year=shock_year,
             penalty=not no_penalty,
+            highest_peak=highest_peak,
             progress=progress,
         )
     if out:
@@ -54,3 +58,5 @@ def fit(
         f"AIC {result.aic:.1f}, BIC {result.bic:.1f}"
     )
     output.show_table(charts.parameter_table(calibration))
+    if by_cause := charts.cause_parameter_table(calibration):
+        output.show_table(by_cause)

@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 from longshadow.base.errors import InputError, quoted
 from longshadow.base.limits import OLDEST_AGE
-from longshadow.data.table import Span
+from longshadow.data.table import MortalityData, Span
+from longshadow.reading import read
 
 Files = Annotated[
     list[str],
@@ -18,6 +19,25 @@ SexOption = Annotated[
 ]
 Years = Annotated[str | None, Option("--years", metavar="A-B", help="Keep only these years.")]
 Ages = Annotated[str | None, Option("--ages", metavar="A-B", help="Keep only these ages.")]
+MergeAges = Annotated[
+    str | None,
+    Option("--merge-ages", metavar="A-B,C+", help="Sum the ages in each of these groups."),
+]
+Causes = Annotated[
+    str | None,
+    Option("--causes", metavar="FILE|all", help="Your own grouping of causes, or all as one."),
+]
+Decimal = Annotated[
+    str | None,
+    Option(
+        "--decimal", metavar="point|comma", help="The decimal mark, if the file leaves it open."
+    ),
+]
+CalibrationName = Annotated[str, Argument(help="A saved fit, or a bundled name such as us-male.")]
+ScenarioName = Annotated[str, Option(metavar="NAME|FILE", help="A preset or a scenario file.")]
+ParameterRisk = Annotated[
+    bool, Option("--parameter-risk", help="Draw the parameters from the fit's uncertainty.")
+]
 ModelOption = Annotated[str, Option("--model", help="clj, clj-rw, no-jump, j1 or cc.")]
 Paths = Annotated[int, Option("--paths", help="The number of simulated futures.")]
 Seed = Annotated[int, Option("--seed", help="The same seed gives the same digits.")]
@@ -39,3 +59,15 @@ def span(text: str | None, option: str) -> Span | None:
             return first, last
     example = "35-84" if option == "--ages" else "1968-2019"
     raise InputError(f"{option} is {quoted(text)}. Give the first and the last, as in {example}.")
+
+
+def read_data(
+    files: list[str],
+    sex: str | None,
+    years: str | None,
+    ages: str | None,
+    merge_ages: str | None,
+    causes: str | None,
+    decimal: str | None,
+) -> MortalityData:
+    return read(*files, sex=sex, years=span(years, "--years"), ages=span(ages, "--ages"))

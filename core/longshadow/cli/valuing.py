@@ -21,6 +21,7 @@ def simulate(
     seed: options.Seed = DEFAULT_SEED,
     rate: Annotated[float | None, Option(help="Flat interest; 0.03 is 3%.")] = None,
     weight: Annotated[float | None, Option(help="Annuities' share of the portfolio.")] = None,
+    parameter_risk: options.ParameterRisk = False,
     jobs: options.Jobs = None,
     json: options.Json = False,
 ) -> None:
@@ -38,6 +39,7 @@ def simulate(
             paths=paths,
             seed=seed,
             weight=weight,
+            parameter_risk=parameter_risk,
             jobs=jobs,
             progress=progress,
         )

@@ -1,14 +1,9 @@
 """What fitting any of the models yields."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from longshadow.base.types import Array
-from longshadow.models.likelihood import Form
-
-Model = Literal["clj", "clj-rw", "no-jump", "j1", "cc"]
-MODELS: tuple[Model, ...] = ("clj", "clj-rw", "no-jump", "j1", "cc")
-ALL_CAUSE_MODELS: tuple[Model, ...] = ("j1", "cc")
+from longshadow.models.options import ALL_CAUSE_MODELS, Model
 
 
 def parameter_names(model: Model, causes: int, shock: bool) -> set[str]:
@@ -29,7 +24,6 @@ def parameter_names(model: Model, causes: int, shock: bool) -> set[str]:
 class Estimate:
     """`covariance` is over the working vector, and `shock_probabilities` has one entry a year."""
 
-    form: Form
     parameters: dict[str, Array]
     covariance: Array | None
     log_likelihood: float

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from longshadow.base.errors import counted, listing
+from longshadow.base.errors import counted, listing, spans
 from longshadow.models.lingering import curve
 from longshadow.models.parameters import Parameters
 from longshadow.models.penalty import CURVE_YEARS
@@ -35,6 +35,25 @@ class Remarks:
                 f"No shock was found, so the fit has no jump and projects no pandemics. The best "
                 f"candidate, {year}, {evidence}. Set the shock year (--shock-year) to overrule this."
             )
+
+    def on_jumps(self, years: Sequence[int], gain: float, bar: float) -> None:
+        evidence = f"gain {gain:.0f} log-likelihood points over none, against a bar of {bar:.0f}"
+        if years:
+            self.notes.append(
+                f"A jump is more likely than not in {spans(years)}. Jumps {evidence}."
+            )
+        else:
+            self.warnings.append(
+                f"No shock was found: the fitted jumps, which {evidence}, are too weak or barely "
+                "raise deaths. Read them as irregularities in the data, not as pandemics."
+            )
+
+    def on_held_jumps(self) -> None:
+        self.notes.append(
+            "The likelihood would make the jumps frequent or two-sided, like a second trend. They "
+            "are held to be rare and to raise mortality, so the standard errors of p and σ_J "
+            "mean little. --no-penalty lets them go."
+        )
 
     def on_curve(self, causes: Sequence[str], q: Parameters, years_after: int) -> None:
         if years_after == 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from longshadow.base.types import Array
 from longshadow.projection.draws import BLOCK, Draws, Purpose
-from longshadow.projection.dynamics import Dynamics
+from longshadow.projection.dynamics import Dynamics, TrendRisk
 from longshadow.projection.world import Track, World
 
 
@@ -25,6 +25,7 @@ class Calm:
         self._population = tracks[0].population
         self._years = max(track.years for track in tracks)
         self._loadings: list[Array] = []  # (year, cause, factor) for each track
+        self._patterns = [track.age_map(dynamics.ages).pattern for track in tracks]
         self._stays: list[list[tuple[int, range]]] = []  # each track's years in each age group
         self._visited: dict[int, range] = {}
         for track in tracks:
@@ -41,11 +42,9 @@ class Calm:
 
     def departures(self, draws: Draws) -> Iterator[Array]:
         """A fresh float32 array (year, cause, path) for each track in turn."""
-        trends = self._trends(draws)
         noisy = "noise" in self._world.sources
         cells = {group: self._cells(draws, group) for group in self._visited if noisy}
-        for loadings, stays in zip(self._loadings, self._stays, strict=True):
-            out = loadings @ trends[: len(loadings)]
+        for out, stays in zip(self._trends(draws), self._stays, strict=True):
             for group, stay in stays if noisy else ():
                 skip = self._visited[group].start
                 out[stay.start : stay.stop] += cells[group][stay.start - skip : stay.stop - skip]
@@ -60,18 +59,34 @@ class Calm:
             shared += draws.normals(own, range(years), width, np.sqrt(1 - correlation**2))
         return shared
 
-    def _trends(self, draws: Draws) -> Array:
-        """K and k less their expected paths, as (year, factor, path)."""
+    def _trends(self, draws: Draws) -> Iterator[Array]:
+        """Each track's departure through the two trends."""
         dynamics, factors = self._dynamics, len(self._dynamics.drifts)
         if "trend" in self._world.sources:
             steps = self._correlated(draws, (Purpose.TREND,), self._years, 2)[:, :factors]
-            steps *= dynamics.volatilities.astype(np.float32)[:, None]
         else:
             steps = np.zeros((self._years, factors, BLOCK), np.float32)
-        if dynamics.drift_errors.any():
-            errors = self._correlated(draws, (Purpose.DRIFT,), 1, 2)[:, :factors]
-            steps += errors * dynamics.drift_errors.astype(np.float32)[:, None]
-        return running_total(steps)
+        walks = running_total(steps)
+        if dynamics.trend_risk:
+            return self._uncertain_trends(draws, dynamics.trend_risk, walks)
+        walks *= dynamics.volatilities.astype(np.float32)[:, None]
+        return (loadings @ walks[: len(loadings)] for loadings in self._loadings)
+
+    def _uncertain_trends(self, draws: Draws, risk: TrendRisk, walks: Array) -> Iterator[Array]:
+        """The same when each path has its own loadings, drifts and volatilities."""
+        normals = self._correlated(draws, (Purpose.TREND_PARAMETERS,), 1, len(risk.centre))[0]
+        drawn = (risk.centre[:, None] + risk.root @ normals).astype(np.float32)
+        q = {name: drawn[place] for name, place in risk.layout.slices.items()}
+        years = np.arange(1, self._years + 1, dtype=np.float32)[:, None]
+        common = years * q["D"] + np.abs(q["sigma_eta"]) * walks[:, 0]
+        for pattern, loadings in zip(self._patterns, self._loadings, strict=True):
+            span, at_ages = len(pattern), pattern.astype(np.float32)
+            expected = (years[:span] * (loadings @ self._dynamics.drifts)).astype(np.float32)
+            out = (at_ages @ q["B"] * common[:span])[:, None] - expected[..., None]
+            if "phi" in q:
+                specific = years[:span] * q["d"] + np.abs(q["sigma_xi"]) * walks[:span, 1]
+                out += (at_ages @ q["b"] * specific)[:, None] * q["phi"]
+            yield out
 
     def _cells(self, draws: Draws, group: int) -> Array:
         """An age group's noise and walk in the years when some track is in it."""

@@ -28,7 +28,7 @@ class Purpose(IntEnum):
     SEVERITY = 4
     SIZE = 5
     SHOCK = 6
-    DRIFT = 7
+    TREND_PARAMETERS = 7
     PARAMETERS = 8
 
 

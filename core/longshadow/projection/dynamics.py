@@ -12,7 +12,16 @@ from longshadow.calibration.record import Calibration
 from longshadow.data.ages import AgeGroup
 from longshadow.models.likelihood import trend_loadings
 from longshadow.models.lingering import curve
-from longshadow.models.parameters import Parameters
+from longshadow.models.parameters import Layout, Parameters
+
+
+@dataclass(frozen=True, eq=False)
+class TrendRisk:
+    """Each path's own trend parameters are `centre` + `root` times normals, on the natural scale."""
+
+    layout: Layout
+    centre: Array
+    root: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +35,6 @@ class Dynamics:
     loadings: Array  # (cause, age group, factor)
     drifts: Array
     volatilities: Array
-    drift_errors: Array  # each path draws its own drifts with these standard deviations
     noise: float  # σ_e
     walk: float  # σ_w
     probability: float  # p
@@ -36,10 +44,12 @@ class Dynamics:
     lingering: Array  # π as (years since the shock, cause)
     present: Array  # the observed shock's first-year effect
     elapsed: int  # years from the observed shock to the last observed year
+    trend_risk: TrendRisk | None = None
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(*(getattr(self, name) for name in self.__dataclass_fields__))
+        fields = [getattr(self, name) for name in self.__dataclass_fields__ if name != "trend_risk"]
+        return digest(*fields, self.trend_risk and self.trend_risk.root)
 
     @classmethod
     def of(cls, calibration: Calibration, parameters: Parameters | None = None) -> "Dynamics":
@@ -54,7 +64,6 @@ class Dynamics:
             loadings=loadings,
             drifts=drifts,
             volatilities=volatilities,
-            drift_errors=np.zeros_like(drifts),
             noise=float(q["sigma_e"]),
             walk=float(q.get("sigma_w", 0.0)),
             probability=float(q.get("p", 0.0)),

@@ -97,7 +97,7 @@ class Projector:
         return Calm(self._world, self._dynamics, self._tracks)
 
     def _departures(self, block: int, draws: Draws) -> Iterator[Array]:
-        if block >= self._cached_blocks:
+        if block >= self._cached_blocks or self._world.replay:
             return self._calm.departures(draws)
         stacked = CALM_CACHE.get((self._key, block))
         if stacked is None:
@@ -108,7 +108,7 @@ class Projector:
 
     def factors(self, block: int) -> Iterator[Array]:
         """Each track's random factor (year, cause, path), valid until the next is taken."""
-        draws = Draws(self._world.seed, block)
+        draws = Draws(self._world.seed, 0 if self._world.replay else block)
         outbreaks = self._pandemics.outbreaks(draws) if self._pandemics else None
         paths = [shock.path(draws) for shock in self._shocks]
         for track, calm in enumerate(self._departures(block, draws)):

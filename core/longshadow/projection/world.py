@@ -1,6 +1,7 @@
 """What is simulated: populations that share one future, and the ages followed through it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
@@ -8,17 +9,23 @@ import numpy as np
 
 from longshadow.base import limits
 from longshadow.base.errors import InputError
+from longshadow.base.parallel import serial_blas
 from longshadow.base.records import digest
 from longshadow.base.types import Array
+from longshadow.calibration.record import Calibration
 from longshadow.data.ages import AgeGroup
 from longshadow.data.lifetable import AgeMap
+from longshadow.projection.draws import BLOCK
 from longshadow.projection.dynamics import Dynamics
+from longshadow.projection.parameter_risk import draw_variants
 
 Source = Literal["trend", "pandemics", "shocks", "noise"]
 SOURCES: frozenset[Source] = frozenset(("trend", "pandemics", "shocks", "noise"))
 
 DEFAULT_PATHS = 100_000
 DEFAULT_SEED = 2020
+
+_MOST_VARIANTS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +34,33 @@ class World:
 
     `variants` holds the populations under one set of parameters or, for parameter risk, under
     many; the blocks of paths take them in turn. Later populations' trend innovations and cell
-    walks have `correlation` with the first's.
+    walks have `correlation` with the first's. With `replay`, every variant meets the first
+    block's random numbers.
     """
 
     variants: tuple[tuple[Dynamics, ...], ...]
     seed: int = DEFAULT_SEED
     correlation: float = 1.0
     sources: frozenset[Source] = SOURCES
+    replay: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        calibrations: Sequence[Calibration],
+        paths: int,
+        seed: int,
+        correlation: float = 1.0,
+        parameter_risk: bool = False,
+    ) -> "World":
+        world = cls((tuple(map(Dynamics.of, calibrations)),), seed, correlation)
+        if not parameter_risk:
+            return world
+        count = min(-(-paths // BLOCK), _MOST_VARIANTS)
+        with serial_blas:
+            return replace(
+                world, variants=draw_variants(calibrations, count, seed, correlation, True)
+            )
 
     def __post_init__(self) -> None:
         if not 0 <= self.seed <= limits.SEED:
@@ -42,7 +69,7 @@ class World:
     @cached_property
     def fingerprint(self) -> str:
         prints = [[dynamics.fingerprint for dynamics in variant] for variant in self.variants]
-        return digest(prints, self.seed, self.correlation, sorted(self.sources))
+        return digest(prints, self.seed, self.correlation, sorted(self.sources), self.replay)
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,7 @@ class Valuation:
     baseline: "Valuation | None" = field(repr=False)
     notes: tuple[str, ...] = ()
     seconds: float = 0.0
+    weight_interval: tuple[float, float] | None = None  # 95%, for ω* under parameter risk
 
     @property
     def paths(self) -> int:
@@ -147,6 +148,7 @@ class Valuation:
             "criterion": self.criterion,
             "weight": self.weight,
             "optimal_weight": self.optimal_weight,
+            "optimal_weight_interval": self.weight_interval and list(self.weight_interval),
             "seconds": self.seconds,
             **self.measures,
             "optimal_portfolio": optimal,

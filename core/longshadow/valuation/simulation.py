@@ -20,6 +20,7 @@ from longshadow.valuation.book import Book, Products
 from longshadow.valuation.present_values import Workers
 from longshadow.valuation.result import Valuation
 from longshadow.valuation.study import Study, default_products
+from longshadow.valuation.weight_interval import weight_interval
 
 FACE = 100.0
 """The baseline mean to which each of the two products is scaled."""
@@ -46,7 +47,8 @@ def simulate(
     `calibration` is a fit, a file or a bundled name; give one for each sex of a mixed book.
     `scenario` is a scenario, a file or a preset's name. `weight` is the portfolio's share of
     annuities: by default a book's actual mix, or the two products' optimum under the baseline.
-    `criterion`, `variance` or `cte`, is what the optimum minimises. Results depend on `seed`
+    `criterion`, `variance` or `cte`, is what the optimum minimises. `parameter_risk`
+    draws the parameters from the fit's uncertainty, and gives ω* an interval. Results depend on `seed`
     and never on `jobs` (threads) or `scheduler` (the address of a Dask cluster).
     """
     several = isinstance(calibration, Sequence) and not isinstance(calibration, str)
@@ -65,8 +67,12 @@ def simulate(
         workers=Workers(jobs, scheduler),
     )
     study.check(scenario)
-    baseline = value_baseline(study, weight, criterion, stage(progress, 0, 0.7))
-    valuation = value_under(baseline, scenario, stage(progress, 0.7, 1))
+    valuing = stage(progress, 0, 0.3) if parameter_risk else progress
+    baseline = value_baseline(study, weight, criterion, stage(valuing, 0, 0.7))
+    valuation = value_under(baseline, scenario, stage(valuing, 0.7, 1))
+    if parameter_risk:
+        interval = weight_interval(valuation, stage(progress, 0.3, 1))
+        valuation = replace(valuation, weight_interval=interval)
     return replace(valuation, seconds=time.perf_counter() - started)
 
 

@@ -11,7 +11,6 @@ from longshadow.base.records import digest
 from longshadow.calibration.record import Calibration
 from longshadow.data.ages import OPEN
 from longshadow.data.lifetable import PAPER_AGE, reference_age
-from longshadow.projection.dynamics import Dynamics
 from longshadow.projection.scenario import Pandemics, Scenario
 from longshadow.projection.shocks import check_shocks
 from longshadow.projection.world import World, check_paths
@@ -20,6 +19,7 @@ from longshadow.valuation.cohorts import cohorts_of
 from longshadow.valuation.present_values import Valuer, Workers
 
 _FEWEST_SHARED_YEARS = 5
+_FEWEST_PATHS_FOR_PARAMETER_RISK = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +59,15 @@ class Study:
                 "Fit both sexes to the same last year."
             )
         correlation, notes = _correlation(used, book.trend_correlation)
-        variants = (tuple(Dynamics.of(calibration) for calibration in used),)
+        world = World.of(used, paths, seed, correlation, parameter_risk)
+        if parameter_risk and paths < _FEWEST_PATHS_FOR_PARAMETER_RISK:
+            notes.append(
+                "The shock's parameters are drawn once for each 1,000 paths. With fewer than "
+                f"{_FEWEST_PATHS_FOR_PARAMETER_RISK:,} paths their risk is only roughly measured."
+            )
         cohorts = cohorts_of(book, populations)
         key = digest(book.fingerprint, book.interest.model_dump_json(), sorted(populations.items()))
-        valuer = Valuer(
-            World(variants, seed, correlation), cohorts, key, paths, workers or Workers()
-        )
+        valuer = Valuer(world, cohorts, key, paths, workers or Workers())
         for population, calibration in enumerate(used):
             ages = [c.track.ages for c in cohorts if c.track.population == population]
             notes += _age_notes(calibration, min(a[0] for a in ages), max(a[-1] for a in ages))

@@ -42,9 +42,9 @@ for column, name in zip(st.columns(len(patterns), gap="large"), patterns, strict
         display.exhibit(charts.trend_pattern(calibration, name))
 
 if "mu" in q:
-    display.by_cause(lambda causes: charts.severity(calibration, causes), calibration.causes)
+    display.side_by_side(lambda causes: charts.severity(calibration, causes), calibration.causes)
 if "pi_1" in q:
-    display.by_cause(
+    display.side_by_side(
         lambda causes: charts.lingering(calibration, causes),
         calibration.causes,
         "The effect in each later year, as a multiple of the first year's. Solid where years "
@@ -59,13 +59,15 @@ if "pi_1" in q:
         persist_state="session",
         width=280,
     )
-    display.by_cause(
+    display.side_by_side(
         lambda causes: charts.fitted_effect(calibration, causes, age),
         calibration.causes,
         "Lines are the model. Diamonds are the observed excess, net of the fitted trend.",
     )
 
 display.table(charts.parameter_table(calibration))
+if by_cause := charts.cause_parameter_table(calibration):
+    display.table(by_cause)
 st.download_button(
     "Download this calibration",
     calibration.to_json,

@@ -32,7 +32,7 @@ for column, fit in zip(st.columns(len(sexes), gap="large"), sexes, strict=True):
 if calibration.causes == STANDARD_CAUSES:
     display.notes(["Deaths coded to COVID-19 in ICD-10 are in the cause “other”."])
 
-display.by_cause(
+display.side_by_side(
     lambda causes: charts.excess_boxes(calibration, causes),
     calibration.causes,
     f"The log of each {calibration.sex} death rate over its {calibration.observed.baseline_year} "

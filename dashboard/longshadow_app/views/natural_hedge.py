@@ -4,7 +4,8 @@ import streamlit as st
 
 from longshadow import charts
 from longshadow.charts.exhibit import number, percent
-from longshadow_app import display, session, work
+from longshadow.valuation.weight_interval import weight_interval
+from longshadow_app import display, evidence, navigation, session, work
 
 state = session.current()
 display.heading(
@@ -18,11 +19,15 @@ display.notes([valuation.study.describe(), *valuation.notes])
 
 if valuation.hedgeable:
     portfolio = valuation.measures["portfolio"]
+    interval = "Switch on parameter risk for its interval."
+    if state.choices.parameter_risk:
+        low, high = work.analysis("interval", valuation.scenario, weight_interval)
+        interval = f"95% interval {percent(low, 1)} to {percent(high, 1)}."
     display.metrics(
         (
             "Best share in annuities (ω*)",
             percent(valuation.optimal_weight, 1),
-            f"By value. Monte Carlo error ±{percent(valuation.optimal_weight_error, 2)}.",
+            f"By value. Monte Carlo error ±{percent(valuation.optimal_weight_error, 2)}. {interval}",
         ),
         (
             "Risk the hedge removes",
@@ -35,6 +40,8 @@ if valuation.hedgeable:
             f"Above the portfolio's mean of {number(portfolio['mean'], 0)}, over the run-off.",
         ),
     )
+    if verdict := evidence.verdict():
+        st.info(display.plain(verdict), icon=":material/fact_check:")
     left, right = st.columns(2, gap="large")
     with left:
         display.exhibit(charts.densities(valuation))
@@ -43,3 +50,9 @@ if valuation.hedgeable:
 else:
     display.exhibit(charts.densities(valuation))
 display.table(charts.risk_table(valuation))
+if valuation.hedgeable:
+    if comparison := evidence.comparison():
+        display.table(charts.comparison_table(comparison))
+        display.notes(comparison.notes)
+    else:
+        navigation.link("model-checks", "Run the model checks to see the cost of the wrong model")

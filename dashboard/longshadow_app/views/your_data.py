@@ -23,5 +23,6 @@ if data := state.data:
     if st.button("Fit the model", type="primary"):
         with work.progress_bar() as progress:
             state.fits[UNSAVED] = tuple(fit(data, sex, progress=progress) for sex in data.sexes)
+        state.fitted_data = data
         state.choose(calibration=UNSAVED)
         st.rerun()

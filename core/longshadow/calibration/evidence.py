@@ -1,0 +1,93 @@
+"""The results of the checks that need the data, in the form in which a calibration keeps them."""
+
+from typing import Any, Literal, Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from longshadow.base.records import Numbers, Record
+
+Group = Literal["cells", "all_cause", "all_cause_35_plus"]
+FAN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
+"""The quantiles of every fan chart."""
+
+
+class Variant(Record):
+    """The same model fitted another way, with the hedge of the default products that it implies.
+
+    `objective` is the log-likelihood less the penalty, given only where the data are the same.
+    """
+
+    kind: Literal["main", "window", "pre-shock", "no-jump", "peak"]
+    label: str
+    B: Numbers
+    b: Numbers | None
+    D: float
+    sigma_eta: float
+    objective: float | None
+    converged: bool
+    optimal_weight: float
+    portfolio_sd: float
+
+
+class Backtest(Record):
+    """Forecasts from past origins against what then happened.
+
+    `coverage` (the share of outcomes inside the 95% interval) and `crps` (of log rates; lower
+    is better) hold one number a horizon, pooled over origins. So does `as_valued`, the
+    cells' coverage if the origin year's rates are taken as exact, as in a valuation.
+
+    `fans` is (origin, age, horizon,
+    quantile) and `outcomes` (origin, age, horizon): all-cause rates at `fan_ages`, as multiples
+    of the origin year's.
+    """
+
+    model: str
+    origins: tuple[int, ...] = Field(min_length=1)
+    horizon: int = Field(ge=1)
+    coverage: dict[Group, Numbers]
+    as_valued: Numbers
+    crps: dict[Group, Numbers]
+    fan_ages: tuple[str, ...] = Field(min_length=1)
+    fans: Numbers = Field(repr=False)
+    outcomes: Numbers = Field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        shape = (len(self.origins), len(self.fan_ages), self.horizon)
+        scores = [self.as_valued, *self.coverage.values(), *self.crps.values()]
+        if (
+            (self.outcomes.shape, self.fans.shape) != (shape, (*shape, len(FAN_LEVELS)))
+            or any(score.shape != (self.horizon,) for score in scores)
+            or not {"cells", "all_cause"} <= self.coverage.keys() == self.crps.keys()
+        ):
+            raise ValueError("its scores and fans do not match its origins and horizon")
+        return self
+
+    def summary(self) -> pd.DataFrame:
+        """Coverage and CRPS by horizon."""
+        columns = {f"coverage {group}": values for group, values in self.coverage.items()}
+        columns |= {f"crps {group}": values for group, values in self.crps.items()}
+        return pd.DataFrame(columns, pd.RangeIndex(1, self.horizon + 1, name="horizon"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `longshadow backtest --json` prints. `crps` is that of the cells."""
+
+        def at(step: int) -> dict[str, Any]:
+            coverage, crps = (
+                {"all_cause_35_plus": None}
+                | {group: float(row[step]) for group, row in scores.items()}
+                for scores in (self.coverage, self.crps)
+            )
+            return {
+                "horizon": step + 1,
+                "coverage_95": coverage,
+                "coverage_95_as_valued": float(self.as_valued[step]),
+                "crps": crps["cells"],
+                "crps_by_group": crps,
+            }
+
+        by_horizon = [at(step) for step in range(self.horizon)]
+        head = {"model": self.model, "origins": list(self.origins), "notes": list(self.notes)}
+        return head | by_horizon[-1] | {"by_horizon": by_horizon}

@@ -1,0 +1,93 @@
+"""The cost of the wrong model: the hedge set under each model, and all judged under one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from longshadow.base.parallel import run_all
+from longshadow.base.types import Progress, silent, stage
+from longshadow.calibration.fitting import calibrate
+from longshadow.calibration.record import Calibration
+from longshadow.data.table import MortalityData
+from longshadow.models.options import ALL_CAUSE_MODELS, Options
+from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED, check_paths
+from longshadow.valuation.result import Valuation
+from longshadow.valuation.simulation import simulate
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`weights` and their Monte Carlo `errors` by model; `truth` is what all are judged under."""
+
+    truth: Valuation
+    weights: dict[str, float]
+    errors: dict[str, float]
+    notes: tuple[str, ...]
+
+    def summary(self) -> pd.DataFrame:
+        """Each model's ω*, and the portfolio's risk measures at it."""
+        rows = {
+            m: {"optimal_weight": w} | self.truth.at_weight(w)[0] for m, w in self.weights.items()
+        }
+        return pd.DataFrame(rows).T.rename_axis("model")
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `longshadow compare --json` prints."""
+        result = {}
+        for model, weight in self.weights.items():
+            measures, errors = self.truth.at_weight(weight)
+            result[model] = {
+                "optimal_weight": weight,
+                "portfolio": measures,
+                "standard_errors": {"optimal_weight": self.errors[model], "portfolio": errors},
+            }
+        return result
+
+
+def judge(
+    truth: Valuation, rivals: Sequence[Sequence[Calibration]], progress: Progress = silent
+) -> Comparison:
+    """Find ω* for the baseline `truth`'s book under each rival, a calibration for each sex."""
+    valuations, notes = [truth], []
+    for i, calibrations in enumerate(rivals):
+        valuations.append(
+            simulate(
+                calibrations,
+                book=truth.study.policies,
+                paths=truth.paths,
+                seed=truth.seed,
+                criterion=truth.criterion,
+                jobs=truth.study.valuer.workers.jobs,
+                progress=stage(progress, i / len(rivals), (i + 1) / len(rivals)),
+            )
+        )
+        notes += [f"{c.model}: {text}" for c in calibrations for text in c.warnings]
+    by_model = {valuation.study.calibrations[0].model: valuation for valuation in valuations}
+    return Comparison(
+        truth,
+        {str(model): valuation.optimal_weight for model, valuation in by_model.items()},
+        {str(model): valuation.optimal_weight_error for model, valuation in by_model.items()},
+        tuple(notes),
+    )
+
+
+def compare(
+    data: MortalityData,
+    sex: str | None = None,
+    *,
+    paths: int = DEFAULT_PATHS,
+    seed: int = DEFAULT_SEED,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Comparison:
+    """Fit `clj`, `j1` and `cc`, set the two products' hedge under each, and judge all under `clj`."""
+    data = data.one_sex(sex)
+    check_paths(paths)
+    calls = [partial(calibrate, data, Options.of(model)) for model in ("clj", *ALL_CAUSE_MODELS)]
+    own, *rivals = run_all(calls, jobs=jobs, progress=stage(progress, 0, 0.7), doing="Fitting")
+    truth = simulate(own, paths=paths, seed=seed, jobs=jobs)
+    comparison = judge(truth, [[rival] for rival in rivals], stage(progress, 0.8, 1))
+    return replace(comparison, notes=(*own.warnings, *comparison.notes))

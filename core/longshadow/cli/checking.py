@@ -1,0 +1,147 @@
+"""`longshadow compare`, `backtest`, `check`, `project` and `paper`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import longshadow as ls
+from longshadow import charts
+from longshadow.base.errors import InputError, quoted
+from longshadow.checks.paper import REASONS, beside_paper
+from longshadow.cli import options, output
+from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
+
+
+def compare(
+    files: options.Files,
+    sex: options.SexOption = None,
+    years: options.Years = None,
+    ages: options.Ages = None,
+    merge_ages: options.MergeAges = None,
+    causes: options.Causes = None,
+    decimal: options.Decimal = None,
+    paths: options.Paths = DEFAULT_PATHS,
+    seed: options.Seed = DEFAULT_SEED,
+    jobs: options.Jobs = None,
+    json: options.Json = False,
+) -> None:
+    """Set the hedge under clj, j1 and cc, and judge all three under clj."""
+    data = options.read_data(files, sex, years, ages, merge_ages, causes, decimal)
+    with output.progress_bar() as progress:
+        comparison = ls.compare(data, paths=paths, seed=seed, jobs=jobs, progress=progress)
+    output.say_notes([*data.notes, *comparison.notes])
+    if json:
+        output.show_json(comparison.to_dict())
+    else:
+        output.show_table(charts.comparison_table(comparison))
+
+
+def backtest(
+    files: options.Files,
+    origins: Annotated[str, Option(metavar="Y,Y,...", help="The last year of each fit.")],
+    horizon: Annotated[int, Option(help="Years ahead to score.")],
+    sex: options.SexOption = None,
+    model: options.ModelOption = "clj",
+    years: options.Years = None,
+    ages: options.Ages = None,
+    merge_ages: options.MergeAges = None,
+    causes: options.Causes = None,
+    decimal: options.Decimal = None,
+    seed: options.Seed = DEFAULT_SEED,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    json: options.Json = False,
+) -> None:
+    """Fit to the past alone, project, and score against what happened."""
+    try:
+        ends = [int(year) for year in origins.split(",")]
+    except ValueError:
+        raise InputError(f"--origins is {quoted(origins)}. Give years, as in 1999,2004.") from None
+    data = options.read_data(files, sex, years, ages, merge_ages, causes, decimal)
+    with output.progress_bar() as progress:
+        result = ls.backtest(
+            data, model=model, origins=ends, horizon=horizon, seed=seed, jobs=jobs,
+            scheduler=scheduler, progress=progress,
+        )  # fmt: skip
+    output.say_notes([*data.notes, *result.notes])
+    if json:
+        output.show_json(result.to_dict())
+        return
+    summary = result.summary()
+    reading = "Coverage is the share of outcomes inside the 95% interval; lower CRPS is better."
+    output.show_table(
+        charts.Table(
+            "Backtest by horizon", summary, reading, digits=dict.fromkeys(summary.columns, 3)
+        )
+    )
+
+
+def check(
+    calibration: options.CalibrationName,
+    data: Annotated[
+        list[str] | None,
+        Option(metavar="PATH", help="The data it was fitted to, to run the checks."),
+    ] = None,
+    out: Annotated[str | None, Option(help="Save the calibration with its checks here.")] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Show a calibration's checks; with --data, run them first."""
+    fitted = ls.load_calibration(calibration)
+    if data:
+        groups = fitted.age_groups
+        table = ls.read(
+            *data, sex=fitted.sex, years=fitted.years, ages=(groups[0].start, groups[-1].end - 1)
+        )
+        with output.progress_bar() as progress:
+            fitted = ls.check(
+                fitted, table.merge_ages(groups), jobs=jobs, scheduler=scheduler, progress=progress
+            )
+    if out:
+        fitted.save(out)
+    output.show(fitted.label)
+    for exhibit in (
+        charts.shock_years(fitted),
+        charts.residuals(fitted),
+        charts.autocorrelation(fitted),
+    ):
+        output.show(f"\n{exhibit.title}\n{exhibit.reading}")
+    if "pi_1" in fitted.parameters:
+        output.show_table(charts.half_lives(fitted))
+    if fitted.checks is None:
+        output.say_notes(["For the robustness checks and the backtest, give the data (--data)."])
+        return
+    output.say_notes(fitted.checks.notes)
+    output.show_table(charts.robustness_table(fitted.checks.variants))
+    if fitted.checks.backtest:
+        output.show_table(charts.backtest_table([fitted.checks.backtest]))
+
+
+def project(
+    calibration: options.CalibrationName,
+    scenario: options.ScenarioName = "baseline",
+    horizon: Annotated[int, Option(help="Years to project.")] = 30,
+    seed: options.Seed = DEFAULT_SEED,
+    parameter_risk: options.ParameterRisk = False,
+    json: options.Json = False,
+) -> None:
+    """Project life expectancy and, with --json, death rates by age, as quantiles."""
+    outlook = ls.project(
+        calibration, scenario, horizon=horizon, seed=seed, parameter_risk=parameter_risk
+    )
+    output.say_notes(outlook.calibration.warnings)
+    if json:
+        frames = {"life_expectancy": outlook.life_expectancy, "death_rates": outlook.death_rates}
+        output.show_json(
+            {name: frame.reset_index().to_dict("records") for name, frame in frames.items()}
+        )
+    else:
+        fan = charts.life_expectancy_fan(outlook)
+        output.show_table(charts.Table(fan.title, fan.data))
+
+
+def paper() -> None:
+    """Show the paper's published figures beside this product's."""
+    for name, beside in beside_paper().items():
+        output.show_table(charts.paper_table(name, beside))
+    output.show("\nWhy they differ\n" + "\n".join(f"- {reason}" for reason in REASONS))

@@ -1,0 +1,83 @@
+"""Projected death rates and life expectancy, as quantiles for fan charts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from longshadow.base.files import PathLike
+from longshadow.base.limits import OLDEST_AGE
+from longshadow.base.parallel import serial_blas
+from longshadow.base.types import Array, Progress, silent
+from longshadow.calibration.evidence import FAN_LEVELS
+from longshadow.calibration.record import Calibration
+from longshadow.calibration.store import load_calibration
+from longshadow.calibration.tables import labelled
+from longshadow.data.lifetable import years_lived
+from longshadow.projection.draws import BLOCK
+from longshadow.projection.engine import Case, Projector
+from longshadow.projection.scenario import BASELINE, Scenario, load_scenario
+from longshadow.projection.shocks import check_shocks
+from longshadow.projection.world import DEFAULT_SEED, Track, World
+
+_BLOCKS = 4
+_BLOCKS_WITH_PARAMETER_RISK = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Quantiles by year: of period life expectancy, and of each age group's all-cause rate."""
+
+    calibration: Calibration
+    life_expectancy: pd.DataFrame
+    death_rates: pd.DataFrame
+
+
+def group_tracks(calibration: Calibration, horizon: int) -> list[Track]:
+    """A track for each age group, at its midpoint, where the spline meets the group's own values."""
+    return [Track(0, group.midpoint, horizon, ageing=False) for group in calibration.age_groups]
+
+
+def project(
+    calibration: Calibration | PathLike,
+    scenario: Scenario | PathLike = BASELINE,
+    *,
+    horizon: int = 30,
+    seed: int = DEFAULT_SEED,
+    parameter_risk: bool = False,
+    progress: Progress = silent,
+) -> Outlook:
+    """Project `horizon` years from 4,000 paths, or 10,000 with parameter risk."""
+    calibration, scenario = load_calibration(calibration), load_scenario(scenario)
+    check_shocks(scenario, calibration.causes, calibration.years[1])
+    groups = group_tracks(calibration, horizon)
+    singles = [
+        Track(0, age + 0.5, horizon, ageing=False)
+        for age in range(calibration.observed.life_age, OLDEST_AGE)
+    ]
+    blocks = _BLOCKS_WITH_PARAMETER_RISK if parameter_risk else _BLOCKS
+    lives, rates = [], []
+    with serial_blas:
+        world = World.of([calibration], blocks * BLOCK, seed, parameter_risk=parameter_risk)
+        for block in range(blocks):
+            progress(block / blocks, "Projecting")
+            projector = Projector(
+                world, block % len(world.variants), groups + singles, Case(scenario)
+            )
+            hazards = np.array(list(projector.hazards(block)))  # (track, year, path)
+            rates.append(hazards[: len(groups)].copy())
+            lives.append(years_lived(np.moveaxis(hazards[len(groups) :], 0, -1)))
+    years = range(calibration.years[1] + 1, calibration.years[1] + 1 + horizon)
+    return Outlook(
+        calibration,
+        labelled(_fan(lives), year=years),
+        labelled(_fan(rates), age=calibration.ages, year=years),
+    )
+
+
+def _fan(blocks: Sequence[Array]) -> dict[str, Array]:
+    quantiles = np.quantile(np.concatenate(blocks, axis=-1).astype(float), FAN_LEVELS, axis=-1)
+    return {
+        f"{100 * level:g}%": values for level, values in zip(FAN_LEVELS, quantiles, strict=True)
+    }

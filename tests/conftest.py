@@ -5,9 +5,20 @@ import pytest
 
 import longshadow as ls
 from harness import synthetic
+from harness.wonder_stand_in import StandIn
 from longshadow.cli import main
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def offline():
+    """No test, nor any server that one starts, may reach the real CDC WONDER."""
+    with pytest.MonkeyPatch.context() as patch, StandIn() as url:
+        patch.setenv("LONGSHADOW_WONDER_URL", url)
+        patch.setenv("LONGSHADOW_WONDER_PAUSE", "0")
+        patch.setenv("no_proxy", "127.0.0.1")
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,16 +1,85 @@
 """`read`: users' files, or the name `sample`, to one table."""
 
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from longshadow.base.errors import InputError, quoted
 from longshadow.base.files import File, PathLike
 from longshadow.calibration.sample import SAMPLE, sample_data
-from longshadow.data.table import MortalityData, Span
-from longshadow.data.tidy import read_tidy
+from longshadow.data.ages import OPEN, AgeGroup, parse_age
+from longshadow.data.assembly import assemble
+from longshadow.data.extract import Request
+from longshadow.data.grouping import load_grouping
+from longshadow.data.quality import table_notes
+from longshadow.data.recognition import open_files, recognise
+from longshadow.data.sheets.numerals import decimal_mark
+from longshadow.data.table import MortalityData, Span, parse_sex
 
 
 def read(
     *sources: PathLike | File,
     sex: str | None = None,
-    years: Span | None = None,
-    ages: Span | None = None,
+    years: Span | str | None = None,
+    ages: Span | str | None = None,
+    merge_ages: str | None = None,
+    causes: PathLike | File | Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    country: str | None = None,
 ) -> MortalityData:
-    data = sample_data() if sources == (SAMPLE,) else read_tidy(sources[0])
-    return data.select(sex, years, ages)
+    """Recognise each file, or each file in a folder, by its content, and assemble one table.
+
+    `years` and `ages` are (first, last) or text such as `1968-2019`. `merge_ages` lists groups
+    to add up, as in `1-14,95+`. `causes` is `all`, a file, or a mapping from your own causes to
+    their ICD codes; by default coded deaths go into the paper's six. `decimal` is `point` or
+    `comma`, for a file that leaves it open. `country` picks one from a WHO file. The table's
+    `notes` and `sources` say what was read.
+    """
+    if sex is not None and parse_sex(sex) is None:
+        raise InputError(f"There is no sex {quoted(sex)} (--sex). Use female, male or both.")
+    request = Request(
+        sex=None if sex is None else parse_sex(sex),
+        years=_span(years, "--years"),
+        ages=_span(ages, "--ages"),
+        grouping=load_grouping(causes),
+        decimal=decimal_mark(decimal),
+        country=country,
+    )
+    simulated = sources == (SAMPLE,) and not os.path.isfile(SAMPLE)  # noqa: PTH113
+    files, notes = (
+        ([File(SAMPLE, sample_data().to_csv().encode())], []) if simulated else open_files(sources)
+    )
+    data = assemble(recognise(files, request), request)
+    if simulated:
+        sample = sample_data()
+        data = replace(
+            data,
+            description=sample.description,
+            credit=sample.credit,
+            simulated=True,
+            notes=sample.notes,
+        )
+    if merge_ages:
+        data = data.merge_ages(_groups(merge_ages))
+    return replace(data, notes=(*notes, *data.notes, *table_notes(data)))
+
+
+def _span(given: Span | str | None, option: str) -> Span | None:
+    """'1968-2019' as a pair. A lone number is both ends, and for ages '35+' has no upper end."""
+    if not isinstance(given, str):
+        return given
+    found = re.fullmatch(r"(\d{1,4})(?: ?[-–:] ?(\d{1,4}))?(\+?)", given.strip())
+    if found and (option == "--ages" or not found[3]):
+        first, last = int(found[1]), OPEN - 1 if found[3] else int(found[2] or found[1])
+        if first <= last:
+            return first, last
+    example = "35-84" if option == "--ages" else "1968-2019"
+    raise InputError(f"{option} is {quoted(given)}. Give the first and the last, as in {example}.")
+
+
+def _groups(text: str) -> list[AgeGroup]:
+    groups = [parse_age(part.strip()) for part in text.split(",")]
+    if None in groups:
+        raise InputError(f"--merge-ages is {quoted(text)}. List age groups, as in 1-14,95+.")
+    return [group for group in groups if group]

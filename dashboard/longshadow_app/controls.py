@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from longshadow.base.errors import InputError
+from longshadow.base.files import File
 from longshadow_app import session
 
 
@@ -55,6 +56,21 @@ def choice(widget: Callable[..., Any], label: str, name: str, **options: Any) ->
     state = session.current()
     value = getattr(state.choices, name)
     bound(widget, label, value, lambda new: state.choose(**{name: new}), name, **options)
+
+
+def uploader(
+    label: str, use: Callable[[list[File]], object], key: str, several: bool = False
+) -> None:
+    """A file uploader that hands its files to `use` whenever they change. Any ending is taken."""
+
+    def changed() -> None:
+        uploads = st.session_state[key]
+        if uploads:
+            use([File(one.name, one.getvalue()) for one in (uploads if several else [uploads])])
+
+    st.file_uploader(
+        label, accept_multiple_files=several, key=key, on_change=attempt, args=(changed,)
+    )
 
 
 def button(label: str, action: Callable[[], object], **options: Any) -> None:

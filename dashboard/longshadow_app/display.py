@@ -58,6 +58,19 @@ def download(frame: pd.DataFrame, name: str, key: str = "") -> None:
     )
 
 
+def download_calibration(calibration: Calibration, label: str) -> None:
+    st.download_button(
+        label,
+        calibration.to_json,
+        f"{calibration.sex}-{calibration.model}.json",
+        "application/json",
+        key=f"save {calibration.sex} {calibration.model}",
+        help="The whole fit without the data behind it, for the command line or a colleague.",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
 def _footer(item: Exhibit | Table, key: str) -> None:
     with st.container(horizontal=True, wrap=False):
         st.caption(plain(item.reading), width="stretch")

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from longshadow.base.files import File
 from longshadow.calibration import store
 from longshadow.calibration.record import Calibration
 from longshadow.data.table import MortalityData
@@ -14,13 +15,24 @@ from longshadow_app.choices import BUNDLED, Choices
 
 
 @dataclass
+class Intake:
+    """The latest files and how to read them; the last table that was read; why the latest was not."""
+
+    sources: tuple[File | str, ...] = ()
+    options: dict[str, Any] = field(default_factory=dict)
+    data: MortalityData | None = None
+    problem: str = ""
+    started: bool = False
+
+
+@dataclass
 class Session:
     """`fits` and `books` are keyed as `Choices` names them. `problems` are shown once."""
 
     choices: Choices = field(default_factory=Choices)
     fits: dict[str, tuple[Calibration, ...]] = field(default_factory=dict)
     books: dict[str, Book] = field(default_factory=dict)
-    data: MortalityData | None = None
+    intake: Intake = field(default_factory=Intake)
     fitted_data: MortalityData | None = None  # what the unsaved fits were fitted to
     problems: list[str] = field(default_factory=list)
 

@@ -31,6 +31,10 @@ class App:
     def click(self, label):
         next(button for button in self.at.button if button.label == label).click().run()
 
+    def upload(self, key, name, text):
+        uploader, file = self.at.file_uploader(key), (name, text.encode(), "text/plain")
+        uploader.set_value([file] if uploader.accept_multiple_files else file).run()
+
     def tab(self, key, label):
         self.at.session_state[key] = label
         self.at.run()

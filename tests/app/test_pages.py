@@ -43,7 +43,7 @@ def test_a_bad_upload_is_named_and_the_earlier_table_stays(app, small):
     shown.at.file_uploader("upload").set_value([("bad.csv", bad, "text/csv")]).run()
     (message,) = shown.errors()
     assert "bad.csv has no column for 'deaths'" in message
-    shown.click("Fit the model")
+    shown.click("Fit")
     assert shown.session.calibration.shock_year == 1994
 
 

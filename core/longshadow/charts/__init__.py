@@ -22,7 +22,7 @@ from longshadow.charts.model import (
     shadow,
     trend_pattern,
 )
-from longshadow.charts.mortality import change_heatmap, excess_boxes, life_expectancy
+from longshadow.charts.mortality import change_heatmap, crude_rates, excess_boxes, life_expectancy
 from longshadow.charts.outlook import death_rate_fan, life_expectancy_fan
 from longshadow.charts.risk import against_baseline, densities, hedge_curve, risk_table
 from longshadow.charts.rivals import comparison_table, paper_table, severity_beside_j1
@@ -38,6 +38,7 @@ __all__ = [
     "cause_parameter_table",
     "change_heatmap",
     "comparison_table",
+    "crude_rates",
     "death_rate_fan",
     "densities",
     "excess_boxes",

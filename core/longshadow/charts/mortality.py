@@ -10,7 +10,9 @@ from longshadow.calibration import tables
 from longshadow.calibration.record import Calibration
 from longshadow.charts import drawing as draw
 from longshadow.charts.exhibit import Exhibit, number
+from longshadow.data.table import MortalityData
 
+_MOST_LINES = 12
 _SEX_COLOURS = {"male": draw.SERIES[0], "female": draw.SERIES[1], "both": draw.SERIES[2]}
 
 
@@ -114,3 +116,24 @@ def excess_boxes(calibration: Calibration, causes: Sequence[str] | None = None) 
     if len(years) > 1:
         reading += f" In {years[-1]} it was {number(last.max(), 0, True)}% ({last.idxmax()})."
     return Exhibit("Excess mortality by cause", figure, reading, tables.excess_table(calibration))
+
+
+def crude_rates(data: MortalityData) -> Exhibit:
+    """Deaths per 100,000 by year and cause, over all ages and sexes: a first look at a table."""
+    rates = 1e5 * data.deaths.sum((0, 3)) / np.maximum(data.exposure.sum((0, 2)), 1e-9)[:, None]
+    frame = pd.DataFrame(rates, pd.Index(data.years, name="year"), list(data.causes))
+    largest = frame.sum().nlargest(_MOST_LINES).index
+    traces = [
+        draw.line(data.years, frame[cause], cause, draw.cause_colour(cause, data.causes))
+        for cause in data.causes
+        if cause in largest
+    ]
+    y = draw.axis("Deaths per 100,000", rangemode="tozero")
+    total = frame.sum(axis=1)
+    reading = (
+        f"In all, {number(total.iloc[0], 0)} per 100,000 in {data.years[0]} and "
+        f"{number(total.iloc[-1], 0)} in {data.years[-1]}. A step in one line is often a change "
+        "of coding."
+    )
+    figure = draw.figure(traces, 300, xaxis=draw.year_axis(len(data.years)), yaxis=y)
+    return Exhibit("Crude death rates", figure, reading, frame)

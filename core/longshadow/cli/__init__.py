@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from longshadow.base.errors import ConvergenceWarning, InputError
-from longshadow.cli import checking, fitting, serving, valuing
+from longshadow.cli import checking, downloading, fitting, importing, serving, valuing
 from longshadow.cli.output import say
 from longshadow.version import __version__
 
@@ -17,6 +17,8 @@ BAD_INPUT = 2
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("app")(serving.app)
+app.command("import")(importing.import_)
+app.command("download")(downloading.download)
 app.command("fit")(fitting.fit)
 app.command("simulate")(valuing.simulate)
 app.command("compare")(checking.compare)

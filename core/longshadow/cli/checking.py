@@ -20,13 +20,17 @@ def compare(
     merge_ages: options.MergeAges = None,
     causes: options.Causes = None,
     decimal: options.Decimal = None,
+    country: options.Country = None,
     paths: options.Paths = DEFAULT_PATHS,
     seed: options.Seed = DEFAULT_SEED,
     jobs: options.Jobs = None,
     json: options.Json = False,
 ) -> None:
     """Set the hedge under clj, j1 and cc, and judge all three under clj."""
-    data = options.read_data(files, sex, years, ages, merge_ages, causes, decimal)
+    data = ls.read(
+        *files, sex=sex, years=years, ages=ages, merge_ages=merge_ages, causes=causes,
+        decimal=decimal, country=country,
+    )  # fmt: skip
     with output.progress_bar() as progress:
         comparison = ls.compare(data, paths=paths, seed=seed, jobs=jobs, progress=progress)
     output.say_notes([*data.notes, *comparison.notes])
@@ -47,6 +51,7 @@ def backtest(
     merge_ages: options.MergeAges = None,
     causes: options.Causes = None,
     decimal: options.Decimal = None,
+    country: options.Country = None,
     seed: options.Seed = DEFAULT_SEED,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -57,7 +62,10 @@ def backtest(
         ends = [int(year) for year in origins.split(",")]
     except ValueError:
         raise InputError(f"--origins is {quoted(origins)}. Give years, as in 1999,2004.") from None
-    data = options.read_data(files, sex, years, ages, merge_ages, causes, decimal)
+    data = ls.read(
+        *files, sex=sex, years=years, ages=ages, merge_ages=merge_ages, causes=causes,
+        decimal=decimal, country=country,
+    )  # fmt: skip
     with output.progress_bar() as progress:
         result = ls.backtest(
             data, model=model, origins=ends, horizon=horizon, seed=seed, jobs=jobs,

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+import longshadow as ls
 from longshadow import charts
-from longshadow.calibration import fitting
 from longshadow.cli import options, output
 
 
@@ -21,6 +21,7 @@ def fit(
     merge_ages: options.MergeAges = None,
     causes: options.Causes = None,
     decimal: options.Decimal = None,
+    country: options.Country = None,
     shock_year: Annotated[
         int | None, Option(help="Set the shock year instead of finding it.")
     ] = None,
@@ -32,9 +33,12 @@ def fit(
     json: options.Json = False,
 ) -> None:
     """Fit a model to deaths and exposures."""
-    data = options.read_data(files, sex, years, ages, merge_ages, causes, decimal)
+    data = ls.read(
+        *files, sex=sex, years=years, ages=ages, merge_ages=merge_ages, causes=causes,
+        decimal=decimal, country=country,
+    )  # fmt: skip
     with output.progress_bar() as progress:
-        calibration = fitting.fit(
+        calibration = ls.fit(
             data,
             model=model,
             likelihood=likelihood,

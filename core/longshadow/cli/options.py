@@ -1,14 +1,8 @@
 """The arguments and options that several commands share."""
 
-import re
 from typing import Annotated
 
 from typer import Argument, Option
-
-from longshadow.base.errors import InputError, quoted
-from longshadow.base.limits import OLDEST_AGE
-from longshadow.data.table import MortalityData, Span
-from longshadow.reading import read
 
 Files = Annotated[
     list[str],
@@ -33,6 +27,7 @@ Decimal = Annotated[
         "--decimal", metavar="point|comma", help="The decimal mark, if the file leaves it open."
     ),
 ]
+Country = Annotated[str | None, Option("--country", help="The country to take from a WHO file.")]
 CalibrationName = Annotated[str, Argument(help="A saved fit, or a bundled name such as us-male.")]
 ScenarioName = Annotated[str, Option(metavar="NAME|FILE", help="A preset or a scenario file.")]
 ParameterRisk = Annotated[
@@ -46,28 +41,3 @@ Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
-
-
-def span(text: str | None, option: str) -> Span | None:
-    """'1968-2019' as a pair. A lone number is both ends, and for ages '35+' has no upper end."""
-    if text is None:
-        return None
-    found = re.fullmatch(r"(\d{1,4})(?:[-–:](\d{1,4}))?(\+?)", text.strip())
-    if found and (option == "--ages" or not found[3]):
-        first, last = int(found[1]), 2 * OLDEST_AGE if found[3] else int(found[2] or found[1])
-        if first <= last:
-            return first, last
-    example = "35-84" if option == "--ages" else "1968-2019"
-    raise InputError(f"{option} is {quoted(text)}. Give the first and the last, as in {example}.")
-
-
-def read_data(
-    files: list[str],
-    sex: str | None,
-    years: str | None,
-    ages: str | None,
-    merge_ages: str | None,
-    causes: str | None,
-    decimal: str | None,
-) -> MortalityData:
-    return read(*files, sex=sex, years=span(years, "--years"), ages=span(ages, "--ages"))

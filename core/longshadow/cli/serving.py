@@ -14,8 +14,9 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from longshadow.base.errors import InputError
+from longshadow.calibration.sample import SAMPLE
 from longshadow.cli.output import say
-from longshadow.reading import read
+from longshadow.data.recognition import open_files
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
@@ -33,7 +34,8 @@ def app(
     """Open the dashboard."""
     environment = dict(os.environ)
     if data:
-        read(*data)
+        if data != [SAMPLE]:
+            open_files(data)
         environment["LONGSHADOW_DATA"] = json.dumps(data)
     if workspace:
         if Path(workspace).is_file():

@@ -47,6 +47,12 @@ def check_fittable(data: MortalityData) -> int:
             f"Merge those ages{f' (--merge-ages {merges})' if merges else ''}, drop them "
             "(--ages), or group the causes more coarsely."
         )
+    rates = data.deaths[0].sum((0, 1)) / data.exposure[0].sum(0)
+    if any(rate > 1 and age.start < 90 for age, rate in zip(data.ages, rates, strict=True)):
+        raise InputError(
+            "There are more deaths than person-years of exposure. Check that the two columns are "
+            "not swapped, and that the exposure is not in thousands."
+        )
     if np.ptp(data.log_rates()[0], axis=0).max() < 1e-9:
         raise InputError(
             "The death rates are the same in every year, so there is no change to fit. "

@@ -3,22 +3,35 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from longshadow.base.errors import InputError, listing, quoted
+from longshadow.base.errors import InputError, counted, listing, quoted, spans
 from longshadow.base.records import digest
 from longshadow.base.spreadsheet import to_csv
 from longshadow.base.types import Array
-from longshadow.data.ages import AgeGroup
+from longshadow.data.ages import OPEN, AgeGroup
 from longshadow.data.causes import ALL
 
 Sex = Literal["female", "male", "both"]
 SEXES: tuple[Sex, ...] = ("female", "male", "both")
 Span = tuple[int, int]
 """First and last, inclusive."""
+
+
+_SEX_WORDS: dict[Sex, tuple[str, ...]] = {
+    "female": ("female", "females", "f", "women", "woman", "w"),
+    "male": ("male", "males", "m", "men", "man"),
+    "both": ("both", "both sexes", "b", "total", "t", "all", "persons", "unisex"),
+}
+
+
+def parse_sex(text: str) -> Sex | None:
+    """The sex that a word names. Digits name none, since sources number the sexes both ways."""
+    return next((sex for sex, words in _SEX_WORDS.items() if text.lower() in words), None)
 
 
 class YearSource(NamedTuple):
@@ -47,6 +60,7 @@ class MortalityData:
     description: str = "Mortality data"
     credit: str = ""
     simulated: bool = False
+    all_deaths: bool = True  # false if the causes are known to leave some deaths out
     notes: tuple[str, ...] = field(default=(), repr=False)
     sources: tuple[YearSource, ...] = field(default=(), repr=False)
 
@@ -132,6 +146,21 @@ class MortalityData:
             exposure=np.add.reduceat(self.exposure, firsts, axis=2),
         )
 
+    def describe(self) -> str:
+        """The table's extent, in a sentence."""
+        return (
+            f"{self.description}{' (simulated)' if self.simulated else ''}: {listing(self.sexes)}, "
+            f"{spans(self.years)}, {counted(len(self.ages), 'age group')} from {self.ages[0]} to "
+            f"{self.ages[-1]}, {counted(len(self.causes), 'cause')}, {self.deaths.sum():,.0f} deaths."
+        )
+
+    def source_table(self) -> pd.DataFrame:
+        """Where the figures came from, one row for each run of years with the same sources."""
+        runs = groupby(self.sources, key=lambda source: source[1:])
+        rows = {spans(source.year for source in run): origin for origin, run in runs}
+        index = pd.Index(list(rows), name="Years")
+        return pd.DataFrame(list(rows.values()), index, ["Deaths", "Exposure", "Coding"])
+
     def to_frame(self) -> pd.DataFrame:
         """The tidy table, ordered by year, sex, age and cause."""
         cells = pd.MultiIndex.from_product(
@@ -183,7 +212,7 @@ def ages_within(ages: Sequence[AgeGroup], span: Span | None) -> list[AgeGroup]:
             f"{ages[0]} to {ages[-1]}. Choose ages in that range."
         )
     for age in kept:
-        if age.start < wanted.start or not (wanted.holds(age) or str(age).endswith("+")):
+        if age.start < wanted.start or not (wanted.holds(age) or age.end == OPEN):
             raise InputError(
                 f"The ages {span[0]}-{span[1]} (--ages) would split the group {age}. "
                 "Start and end at the edges of the data's age groups."

@@ -56,7 +56,7 @@ class Book(Document):
     name: str = Field("Book", min_length=1, max_length=200)
     interest: Interest = Interest()
     trend_correlation: float | None = Field(None, ge=-1, le=1)
-    points: tuple[ModelPoint, ...] = Field(min_length=1, max_length=limits.ROWS, repr=False)
+    points: tuple[ModelPoint, ...] = Field(min_length=1, max_length=limits.MODEL_POINTS, repr=False)
     notes: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:

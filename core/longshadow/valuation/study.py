@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from longshadow.base.errors import InputError, counted, listing
+from longshadow.base.parallel import thread_count
 from longshadow.base.records import digest
 from longshadow.calibration.record import Calibration
 from longshadow.data.ages import OPEN
@@ -48,6 +49,7 @@ class Study:
         workers: Workers | None = None,
     ) -> "Study":
         check_paths(paths)
+        thread_count(workers.jobs if workers else None)
         book = policies if isinstance(policies, Book) else _book_of(policies)
         chosen = {sex: _calibration_for(sex, calibrations) for sex in book.distinct["sex"].unique()}
         # Ordered by sex, so that a book's result does not depend on which calibration came first.

@@ -68,12 +68,4 @@ if "pi_1" in q:
 display.table(charts.parameter_table(calibration))
 if by_cause := charts.cause_parameter_table(calibration):
     display.table(by_cause)
-st.download_button(
-    "Download this calibration",
-    calibration.to_json,
-    f"{calibration.sex}-{calibration.model}.json",
-    "application/json",
-    on_click="ignore",
-    icon=":material/download:",
-    help="Every parameter and its covariance, for the command line or a colleague.",
-)
+display.download_calibration(calibration, "Download this calibration")

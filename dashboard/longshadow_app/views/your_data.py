@@ -1,28 +1,31 @@
-"""Your data: upload, see what was read, fit."""
+"""Your data: upload, see what was read, fit, save."""
 
 import streamlit as st
 
-from longshadow import fit, read
-from longshadow.base.files import File
-from longshadow_app import controls, display, session, work
-from longshadow_app.choices import UNSAVED
+from longshadow_app import display, session
+from longshadow_app.intake import fitting, loading
 
-state = session.current()
-display.heading("Your data", "Upload a tidy CSV and fit the model to it.")
+display.heading(
+    "Your data",
+    "Fit the model to another country or to your own experience. Your files stay in this browser "
+    "tab's session: nobody else sees them.",
+)
+files, wonder, saved = st.tabs(["Upload files", "Download US data", "Open a saved fit"])
+with files:
+    loading.upload()
+with wonder:
+    loading.from_wonder()
+with saved:
+    loading.saved_fits()
 
-
-def load() -> None:
-    if upload := st.session_state["upload"]:
-        state.data = read(File(upload.name, upload.getvalue()))
-
-
-st.file_uploader("Tidy CSV", key="upload", on_change=controls.attempt, args=(load,))
-controls.button("Try simulated sample data", lambda: setattr(state, "data", read("sample")))
-if data := state.data:
-    st.success(display.plain(f"Loaded {data.description}: {data.years[0]}-{data.years[-1]}."))
-    if st.button("Fit the model", type="primary"):
-        with work.progress_bar() as progress:
-            state.fits[UNSAVED] = tuple(fit(data, sex, progress=progress) for sex in data.sexes)
-        state.fitted_data = data
-        state.choose(calibration=UNSAVED)
-        st.rerun()
+intake = session.current().intake
+with st.container():
+    if intake.problem:
+        kept = " The table below is the one read before." if intake.data else ""
+        st.error(display.plain(intake.problem + kept), icon=":material/error:")
+if intake.sources:
+    loading.options()
+if intake.data:
+    fitting.what_was_read(intake.data)
+    fitting.fit_form(intake.data)
+fitting.results()

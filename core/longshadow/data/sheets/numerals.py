@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from longshadow.data.workbook import Typed
+from longshadow.base.errors import InputError, quoted
+from longshadow.data.sheets.workbook import Typed
 
 Mark = Literal[".", ","]
 
@@ -18,6 +19,13 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
+
+
+def decimal_mark(word: str | None) -> Mark | None:
+    """The mark that a user's `point` or `comma` names."""
+    if word not in (None, "point", "comma"):
+        raise InputError(f"--decimal is {quoted(word)}. Use point or comma.")
+    return None if word is None else "." if word == "point" else ","
 
 
 def to_number(text: str, mark: Mark) -> float | None:

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from longshadow.base.errors import InputError, listing, quoted
 from longshadow.base.types import Array
-from longshadow.data.numerals import Mark, is_ambiguous, marks_shown, to_number
-from longshadow.data.sheet import Sheet
+from longshadow.data.sheets.numerals import Mark, is_ambiguous, marks_shown, to_number
+from longshadow.data.sheets.sheet import Sheet
 
 Value = TypeVar("Value")
 Synonyms = Mapping[str, Collection[str]]
@@ -45,6 +45,12 @@ class Columns:
         position = self.positions[name]
         return [row[position] if position < len(row) else "" for row in self.rows]
 
+    def only(self, kept: Sequence[int]) -> "Columns":
+        """The table with just the rows at these positions."""
+        return replace(
+            self, rows=[self.rows[i] for i in kept], numbers=[self.numbers[i] for i in kept]
+        )
+
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.sheet.name}, row {self.numbers[row]}: {problem}")
 
@@ -62,7 +68,10 @@ class Columns:
         """A column of labels through `reader`, which returns None for one that it cannot read."""
         texts, values = self.text(name), {}
         for text in dict.fromkeys(texts):
-            if (value := reader(text)) is None:
+            value = reader(text)
+            if value is None and text.endswith(".0"):  # a code that was saved as a decimal
+                value = reader(text[:-2])
+            if value is None:
                 raise self.error(texts.index(text), f"{describe(name, text)}. {mend}")
             values[text] = value
         return [values[text] for text in texts]

@@ -11,7 +11,7 @@ from itertools import islice
 from longshadow.base import limits
 from longshadow.base.errors import InputError
 from longshadow.base.files import File
-from longshadow.data.workbook import worksheets
+from longshadow.data.sheets.workbook import worksheets
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -64,7 +64,10 @@ def _decode(file: File) -> tuple[str, tuple[str, ...]]:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = "\0" if encoding else content.decode("cp1252", errors="replace")
-        notes = (f"{file.name} is not UTF-8, and was read as Windows-1252.",)
+        notes = (
+            f"{file.name} is not UTF-8, and was read as Windows-1252. If names look garbled, "
+            "save it as UTF-8.",
+        )
     if "\0" in text:
         raise InputError(
             f"{file.name} is neither text nor an .xlsx workbook. If it is compressed, unpack it; "
@@ -75,7 +78,7 @@ def _decode(file: File) -> tuple[str, tuple[str, ...]]:
 
 def _delimited(file: File) -> Sheet:
     text, notes = _decode(file)
-    if max(text.count("\n"), text.count("\r")) > 2 * limits.ROWS:
+    if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         raise _too_large(file.name, f"{limits.ROWS:,} rows")
     sample = list(islice(filter(str.strip, io.StringIO(text[:200_000], newline="")), _SAMPLE_LINES))
     delimiter = max(_DELIMITERS, key=lambda candidate: _evidence(sample, candidate))
@@ -114,7 +117,7 @@ def _collect(
     for number, raw in numbered:
         row = raw if delimiter is None else [cell.strip() for cell in raw]
         fields += len(row)
-        if number > 2 * limits.ROWS or len(rows) > limits.ROWS:
+        if number > limits.ROWS:
             raise _too_large(name, f"{limits.ROWS:,} rows")
         if fields > limits.FIELDS:
             raise _too_large(name, f"{limits.FIELDS:,} fields")

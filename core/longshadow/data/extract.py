@@ -1,0 +1,78 @@
+"""What passes between the readers and the assembly: a `Request` in, `Extract`s out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from longshadow.base.errors import InputError
+from longshadow.data.ages import AgeGroup
+from longshadow.data.grouping import STANDARD, Grouping
+from longshadow.data.sheets.numerals import Mark
+from longshadow.data.table import Span
+
+UNITED_STATES = "United States"
+CELL = ["year", "sex", "start", "end"]
+
+
+class Superfluous(InputError):
+    """A known kind of file that is of no use. It is passed over if the others suffice."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked to be read."""
+
+    sex: str | None = None
+    years: Span | None = None
+    ages: Span | None = None
+    grouping: Grouping = STANDARD
+    decimal: Mark | None = None
+    country: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """What one file holds.
+
+    `deaths` has the columns of `CELL`, `cause` and `deaths`, and may have `suppressed`, a count
+    of hidden figures, and `subtotal`, which marks the file's own sum of other rows.
+    `exposure` has `CELL` and `exposure`; `everyone` is the same for all ages
+    together. `whole` says that the causes add up to all deaths. `released`, a year, and the
+    two flags before it settle which file wins where they overlap.
+    """
+
+    name: str
+    format: str
+    deaths: pd.DataFrame | None = None
+    exposure: pd.DataFrame | None = None
+    everyone: pd.DataFrame | None = None
+    whole: bool = True
+    population: str = ""
+    reconstructed: bool = False
+    provisional: frozenset[int] = frozenset()
+    released: int = 0
+    coding: Callable[[int], str] = field(default=lambda year: "")
+    credit: str = ""
+    notes: tuple[str, ...] = ()
+    covid_note: str = ""  # shown only if the file supplies causes from 2020 on
+
+
+def cells(years: Any, sexes: Any, ages: Sequence[AgeGroup], **more: Any) -> pd.DataFrame:
+    """A frame with the columns of `CELL`, and more."""
+    bounds = {"start": [age.start for age in ages], "end": [age.end for age in ages]}
+    return pd.DataFrame({"year": years, "sex": sexes} | bounds | more)
+
+
+def read_year(text: str) -> int | None:
+    """A calendar year, even if a spreadsheet has made it 2,020 or 2020.0."""
+    digits = text.removesuffix(".00").removesuffix(".0").removesuffix(",00").removesuffix(",0")
+    if len(digits) == 5 and not digits[1].isalnum() and digits[1] != "-":
+        digits = digits[0] + digits[2:]
+    return (
+        int(digits) if len(digits) == 4 and digits.isdecimal() and "1" <= digits[0] <= "2" else None
+    )
+
+
+YEAR_MEND = "Write a single year in full, as in 2020."

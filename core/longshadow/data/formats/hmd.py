@@ -1,0 +1,86 @@
+"""The Human Mortality Database's period deaths and exposures, 1x1 and 5x1."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from longshadow.base.errors import InputError
+from longshadow.data.ages import parse_age
+from longshadow.data.causes import ALL
+from longshadow.data.extract import (
+    CELL,
+    UNITED_STATES,
+    YEAR_MEND,
+    Extract,
+    Request,
+    Superfluous,
+    cells,
+    read_year,
+)
+from longshadow.data.sheets.columns import find_columns, squashed
+from longshadow.data.sheets.sheet import Sheet
+
+FORMAT = "HMD"
+
+_SEXES = {"female": "female", "male": "male", "total": "both"}
+_TITLE = re.compile(
+    r"(?P<population>.*?),? (?P<kind>Deaths|Exposure to risk|Death rates|Population size|"
+    r"Life tables|Births) ?\((?P<layout>[^)]*)\)",
+    re.IGNORECASE,
+)
+_MEND = "Download the period Deaths and Exposure-to-risk files, 1x1 or 5x1, from mortality.org."
+
+
+def read(sheet: Sheet, request: Request) -> Extract | None:
+    head = [" ".join(", ".join(filter(None, row))[:500].split()) for row in sheet.rows[:5]]
+    title = next(filter(None, map(_TITLE.match, head)), None)
+    has_header = "yearagefemalemaletotal" in map(squashed, head)
+    if not has_header and not (title and "Methods Protocol" in title.string):
+        return None
+    if title is None:
+        raise InputError(
+            f"{sheet.name} has the HMD's columns without its title line, which alone says whether "
+            "these are deaths, exposures or rates. Use the file as it was downloaded."
+        )
+    kind = title["kind"].lower()
+    if kind not in ("deaths", "exposure to risk") or not re.fullmatch(
+        r"period [15]x1", title["layout"].lower()
+    ):
+        raise Superfluous(
+            f"{sheet.name} holds the HMD's {kind} ({title['layout']}), which cannot stand in for "
+            f"yearly deaths or exposures. {_MEND}"
+        )
+    split = replace(
+        sheet, rows=[row if len(row) >= 5 else " ".join(row).split() for row in sheet.rows]
+    )
+    table = find_columns(split, dict.fromkeys(["year", "age", *_SEXES], ()))
+    if table is None:
+        raise InputError(f"{sheet.name} has the HMD's title but no table under it. {_MEND}")
+    table.require(["year", "age", *_SEXES], "the HMD's columns are Year, Age, Female, Male, Total")
+    years, ages = table.parse("year", read_year, YEAR_MEND), table.parse("age", parse_age, _MEND)
+    marks = table.decimal_marks(list(_SEXES), request.decimal)
+    frames = [
+        cells(years, sex, ages, value=table.amounts(name, marks[name], ["."]))
+        for name, sex in _SEXES.items()
+    ]
+    if (repeats := frames[0].duplicated(CELL)).any():
+        raise table.error(
+            int(repeats.argmax()), "its year and age repeat an earlier row's. Remove one."
+        )
+    frame = pd.concat(frames).dropna()
+    population = title["population"].strip()
+    modified = re.search(r"Last modified: \d+.\w+.(\d{4})", title.string)
+    return Extract(
+        sheet.name,
+        FORMAT,
+        deaths=frame.rename(columns={"value": "deaths"}).assign(cause=ALL)
+        if kind == "deaths"
+        else None,
+        exposure=None if kind == "deaths" else frame.rename(columns={"value": "exposure"}),
+        population=UNITED_STATES if UNITED_STATES in population else population,
+        reconstructed=True,  # deaths of unknown age are spread over the ages
+        released=int(modified[1]) if modified else 0,
+        credit="The Human Mortality Database, mortality.org.",
+        notes=sheet.notes,
+    )

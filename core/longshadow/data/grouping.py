@@ -1,0 +1,132 @@
+"""Which deaths make up each cause: the paper's six groups, or the user's own."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from longshadow.base.errors import InputError, quoted
+from longshadow.base.files import File, PathLike
+from longshadow.data import icd
+from longshadow.data.causes import ALL, OTHER, canonical
+from longshadow.data.sheets.columns import find_columns
+from longshadow.data.sheets.sheet import read_sheets
+
+_LAYOUT = "a grouping has the columns cause and codes, and optionally revision (8, 9 or 10)"
+_HEADINGS = {
+    "cause": ("group", "name"),
+    "codes": ("code", "icd", "icdcodes", "from"),
+    "revision": (),
+}
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """Named causes, with their ICD codes by revision and the tidy labels that they gather.
+
+    Whatever is not named falls in `other`. With no names, all deaths are the one cause `all`.
+    """
+
+    names: tuple[str, ...]
+    codes: Mapping[tuple[str, icd.Revision], int]
+    labels: Mapping[str, str]
+
+    @classmethod
+    def of(
+        cls, entries: Iterable[tuple[str, str, Sequence[icd.Revision]]], source: str
+    ) -> "Grouping":
+        """From (cause, codes or labels, the revisions that they are meant for)."""
+        names: dict[str, None] = {}
+        sets: dict[tuple[str, icd.Revision], int] = {}
+        labels: dict[str, str] = {}
+        for given, text, revisions in entries:
+            if (name := canonical(given)) in (ALL, ""):
+                raise InputError(f"{source}: a cause cannot be called {quoted(given)}. Rename it.")
+            names[name] = None
+            for item in filter(None, map(str.strip, re.split(r"[,;]", text))):
+                clash = labels.setdefault(canonical(item).casefold(), name) != name
+                for revision in revisions:
+                    members = icd.codes(item, revision) or 0
+                    clash |= any(
+                        members & sets.get((other, revision), 0) for other in names if other != name
+                    )
+                    sets[name, revision] = sets.get((name, revision), 0) | members
+                if clash:
+                    raise InputError(
+                        f"{source}: {quoted(item)} falls in two causes. Give each code to one."
+                    )
+        return cls(tuple(name for name in names if name != OTHER), sets, labels)
+
+    def cause_of(self, members: int, revision: icd.Revision, what: str) -> str:
+        """The one cause that holds these codes. `what` names them in a refusal."""
+        for name in self.names:
+            own = self.codes.get((name, revision), 0)
+            if not own:
+                raise InputError(
+                    f"{what} is coded to ICD-{revision}, and your grouping (--causes) has no such "
+                    f"codes for {quoted(name)}. Add them, or leave those years out (--years)."
+                )
+            if members & own:
+                if members & ~own & ~icd.never_assigned(revision):
+                    raise InputError(
+                        f"{what} lies only partly in the cause {quoted(name)}. Export finer causes, "
+                        "or give a grouping (--causes) that keeps it whole."
+                    )
+                return name
+        return OTHER
+
+    def whole_in(self, members: int, revision: icd.Revision) -> set[str]:
+        """The causes all of whose codes are among these."""
+        outside = ~(members | icd.never_assigned(revision))
+        return {
+            n for n in self.names if (own := self.codes.get((n, revision))) and not own & outside
+        }
+
+
+# Whole chapters. The paper prints 390-437 for ICD-9's circulatory diseases and E810-E999 for
+# ICD-8's external causes, but those cut through chapters.
+STANDARD = Grouping.of(
+    [
+        ("infectious", "A00-B99, 000-139", icd.REVISIONS),
+        ("cancer", "C00-D48, 140-239", icd.REVISIONS),
+        ("circulatory", "I00-I99, 390-459", icd.REVISIONS),
+        ("respiratory", "J00-J99, 460-519", icd.REVISIONS),
+        ("external", "V00-Y99", (10,)),
+        ("external", "E800-E999", (8, 9)),
+    ],
+    "The standard causes",
+)
+ALL_AS_ONE = Grouping((), {}, {})
+
+
+def _revisions(item: str) -> tuple[icd.Revision, ...]:
+    """E800 is an external cause before ICD-10; that revision's own code is written E80.0."""
+    return (8, 9) if re.match(r"\s*E\d{3}", item.upper()) else icd.REVISIONS
+
+
+def load_grouping(source: PathLike | File | Mapping[str, str] | None) -> Grouping:
+    """The standard causes, `all`, a mapping from cause to codes, or a file of them."""
+    if source is None or source == ALL:
+        return STANDARD if source is None else ALL_AS_ONE
+    if isinstance(source, Mapping):
+        name, rows = "The grouping", [(cause, text, 0) for cause, text in source.items()]
+    else:
+        file = File.open(source)
+        if (table := find_columns(read_sheets(file)[0], _HEADINGS)) is None:
+            raise InputError(f"{file.name} (--causes) is not a grouping: {_LAYOUT}.")
+        table.require(["cause", "codes"], _LAYOUT)
+        known = {"": 0, "8": 8, "9": 9, "10": 10}
+        given = (
+            table.parse("revision", known.get, "Write 8, 9 or 10.")
+            if "revision" in table
+            else [0] * len(table)
+        )
+        name, rows = (
+            file.name,
+            list(zip(table.text("cause"), table.text("codes"), given, strict=True)),
+        )
+    entries = [
+        (cause, item, [r for r in icd.REVISIONS if r == revision] or _revisions(item))
+        for cause, text, revision in rows
+        for item in re.split(r"[,;]", text)
+    ]
+    return Grouping.of(entries, name)

@@ -1,0 +1,120 @@
+"""What was read, and fitting it."""
+
+import streamlit as st
+
+from longshadow import InputError, MortalityData, charts, fit
+from longshadow.base.errors import listing
+from longshadow.base.types import stage
+from longshadow.data.sparsity import check_fittable, suggested_merges
+from longshadow_app import controls, display, navigation, session, work
+from longshadow_app.choices import UNSAVED
+from longshadow_app.intake import loading
+
+_MODELS = ("clj", "clj-rw")
+
+
+def what_was_read(data: MortalityData) -> None:
+    st.header("What was read", anchor=False)
+    st.markdown(display.plain(f"{data.describe()} The causes are {listing(data.causes, 12)}."))
+    display.table(charts.Table("Sources", data.source_table()), titled=False)
+    display.notes(data.notes)
+    display.exhibit(charts.crude_rates(data))
+    st.download_button(
+        "Download as tidy CSV",
+        lambda: data.to_csv().encode("utf-8-sig"),
+        "simulated-sample.csv" if data.simulated else "mortality.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def _obstacle(data: MortalityData, sexes: list[str]) -> bool:
+    """Say why the table cannot be fitted, if it cannot, and offer the merge that would mend it."""
+    try:
+        for sex in sexes:
+            check_fittable(data.one_sex(sex))
+    except InputError as error:
+        st.warning(display.plain(error), icon=":material/warning:")
+        earlier = session.current().intake.options.get("merge_ages")
+        if not earlier and (merges := ",".join(map(str, suggested_merges(data)))):
+            controls.button(f"Merge ages {merges}", lambda: loading.load(merge_ages=merges))
+        return True
+    return False
+
+
+def fit_form(data: MortalityData) -> None:
+    state = session.current()
+    st.header("Fit the model", anchor=False)
+    sexes = st.pills(
+        "Sexes",
+        data.sexes,
+        selection_mode="multi",
+        default=data.sexes[:2],
+        key=f"fit {data.sexes}",
+        persist_state="session",
+    )
+    with st.expander("Options"):
+        year = st.selectbox(
+            "Shock year",
+            data.years[1:],
+            index=None,
+            placeholder="Find it",
+            key=f"fit year {data.years}",
+            persist_state="session",
+        )
+        exact = st.toggle(
+            "Exact likelihood for the paper's model",
+            key="fit exact",
+            persist_state="session",
+            help="The paper's estimates match the conditional form. Under the exact form a shock "
+            "can soak up decades of unexplained trend.",
+        )
+        penalty = st.toggle(
+            "Keep the lingering curves from degenerating (the penalty)",
+            True,
+            key="fit penalty",
+            persist_state="session",
+        )
+    if st.button("Fit", type="primary", disabled=_obstacle(data, list(sexes)) or not sexes):
+        jobs, fits = [(sex, model) for sex in sexes for model in _MODELS], []
+        with work.progress_bar() as progress:
+            for i, (sex, model) in enumerate(jobs):
+                part = stage(
+                    progress, i / len(jobs), (i + 1) / len(jobs), f"Fitting {model}, {sex}"
+                )
+                form = "exact" if exact else None
+                fits.append(
+                    fit(
+                        data,
+                        sex,
+                        model,
+                        likelihood=form,
+                        shock_year=year,
+                        penalty=penalty,
+                        progress=part,
+                    )
+                )
+        state.fits[UNSAVED], state.fitted_data = tuple(fits), data
+        state.choose(calibration=UNSAVED)
+        st.rerun()
+
+
+def results() -> None:
+    """The user's own fits, if the pages are showing them."""
+    state = session.current()
+    if state.choices.calibration != UNSAVED:
+        return
+    st.success(
+        "Every page now shows your fit. Switch back with Data in the sidebar.",
+        icon=":material/check:",
+    )
+    for one in state.family:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            outcome = f"shock in {one.shock_year}" if one.shock_year else "no shock found"
+            converged = "" if one.statistics.converged else ", did not converge"
+            st.markdown(display.plain(f"{one.label}, {one.model}: {outcome}{converged}."))
+            display.download_calibration(one, "Save as JSON")
+    with st.container(horizontal=True):
+        navigation.link("overview", "See the overview")
+        navigation.link("fitted-model", "See the fitted model")

@@ -22,10 +22,20 @@ from longshadow.data.table import MortalityData
 from longshadow.projection.outlook import project
 from longshadow.projection.scenario import Pandemics, Scenario, Shock, load_scenario
 from longshadow.reading import read
+from longshadow.reports.writing import report
 from longshadow.valuation.book import Book, ModelPoint, Products
+from longshadow.valuation.book_files import load_book, load_curve
+from longshadow.valuation.explanation import (
+    Split,
+    change_by_cause,
+    change_by_shock,
+    sensitivity,
+    variance_by_source,
+)
 from longshadow.valuation.interest import Interest
 from longshadow.valuation.result import Valuation
 from longshadow.valuation.simulation import simulate
+from longshadow.valuation.solvency import solvency
 from longshadow.version import __version__
 
 __all__ = [
@@ -40,16 +50,25 @@ __all__ = [
     "Products",
     "Scenario",
     "Shock",
+    "Split",
     "Valuation",
     "__version__",
     "backtest",
+    "change_by_cause",
+    "change_by_shock",
     "charts",
     "check",
     "compare",
     "fit",
+    "load_book",
     "load_calibration",
+    "load_curve",
     "load_scenario",
     "project",
     "read",
+    "report",
+    "sensitivity",
     "simulate",
+    "solvency",
+    "variance_by_source",
 ]

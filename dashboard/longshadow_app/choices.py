@@ -11,26 +11,32 @@ from longshadow.models.options import Model
 from longshadow.projection.scenario import BASELINE, Scenario
 from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
 from longshadow.valuation.book import Products
+from longshadow.valuation.interest import Interest
 
 BUNDLED = "us"
 UNSAVED = "unsaved"
 """Stands for a fit or a book that only this browser tab holds."""
 
-MOST_COMPARED = 5
 # A server is shared, so it allows fewer paths than the command line does.
 MOST_PATHS = 1_000_000
 
 
 class Choices(Record):
-    """`calibration` and `book` name bundled, unsaved or workspace items; no book means the products."""
+    """`calibration` and `book` name bundled, unsaved or workspace items.
+
+    With no `book`, the two products are valued. `interest` and `correlation`, if set, replace the
+    book's own.
+    """
 
     calibration: str = Field(BUNDLED, max_length=64)
     sex: Sex = "male"
     model: Model = "clj"
     scenario: Scenario = BASELINE
-    compared: tuple[Scenario, ...] = Field((), max_length=MOST_COMPARED)
+    compared: tuple[Scenario, ...] = Field((), max_length=limits.COMPARED)
     products: Products | None = None
     book: str | None = Field(None, max_length=64)
+    interest: Interest | None = None
+    correlation: float | None = Field(None, ge=-1, le=1)
     criterion: Literal["variance", "cte"] = "variance"
     parameter_risk: bool = False
     seed: int = Field(DEFAULT_SEED, ge=0, le=limits.SEED)

@@ -4,6 +4,7 @@ Streamlit forgets a widget's value when its page is left. Here the session's `Ch
 one truth, so choices survive a change of page, and a preset or a link can move every widget.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -27,13 +28,32 @@ def bound(
     label: str,
     value: Any,
     change: Callable[[Any], object],
-    key: str,
+    name: str,
+    /,
     **options: Any,
 ) -> None:
-    """Draw `widget` at `value`; when the user moves it, call `change` before the page reruns."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    """Draw `widget` at `value`; when the user moves it, call `change` before the page reruns.
+
+    When the value has changed by other means, the widget is replaced by a new one. Setting the
+    old one would not do: a browser that has yet to hear of it echoes the earlier value, which
+    Streamlit takes for a move by the user.
+    """
+    editions = st.session_state.setdefault("editions", {})
+    key = f"{name}#{editions.setdefault(name, 0)}"
+    if key in st.session_state and not _same(st.session_state[key], value):
+        editions[name] += 1
+        key = f"{name}#{editions[name]}"
+    if widget.__name__ == "selectbox":
+        options["index"] = None if value is None else options["options"].index(value)
+    else:
+        options["default" if "options" in options else "value"] = value
     widget(label, key=key, on_change=lambda: attempt(change, st.session_state[key]), **options)
+
+
+def _same(shown: Any, value: Any) -> bool:
+    if isinstance(shown, float) and isinstance(value, float):
+        return math.isclose(shown, value, abs_tol=1e-8)
+    return bool(shown == value)
 
 
 def slider(
@@ -48,7 +68,7 @@ def slider(
     least, most, step = map(float, reach)
     value = round(float(value), 9)
     ends = {"min_value": min(least, value), "max_value": max(most, value), "step": step}
-    bound(st.slider, label, value, change, key, **ends, **options)
+    bound(st.slider, label, value, lambda new: change(round(new, 9)), key, **ends, **options)
 
 
 def choice(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
@@ -62,15 +82,16 @@ def uploader(
     label: str, use: Callable[[list[File]], object], key: str, several: bool = False
 ) -> None:
     """A file uploader that hands its files to `use` whenever they change. Any ending is taken."""
-
-    def changed() -> None:
-        uploads = st.session_state[key]
-        if uploads:
-            use([File(one.name, one.getvalue()) for one in (uploads if several else [uploads])])
-
     st.file_uploader(
-        label, accept_multiple_files=several, key=key, on_change=attempt, args=(changed,)
+        label, accept_multiple_files=several, key=key, on_change=reupload, args=(key, use)
     )
+
+
+def reupload(key: str, use: Callable[[list[File]], object]) -> None:
+    """Hand an uploader's present files, if it has any, to `use`."""
+    if uploads := st.session_state.get(key):
+        listed = uploads if isinstance(uploads, list) else [uploads]
+        attempt(lambda: use([File(one.name, one.getvalue()) for one in listed]))
 
 
 def button(label: str, action: Callable[[], object], **options: Any) -> None:

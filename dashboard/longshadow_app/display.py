@@ -34,6 +34,14 @@ def plain(text: object) -> str:
     return re.sub(r"([\\`*_{}\[\]<>#|~$&!]|^[-+]|(?<=^\d)[.)])", r"\\\1", parted)
 
 
+def message(text: object) -> str:
+    """A message of the library's, without the command line's names for what the page has controls for."""
+    unflagged = re.sub(r" \(--[a-z][^()]*\)", "", str(text))
+    return plain(
+        re.sub(r"^--(\w+)-?(\w*)", lambda flag: f"{flag[1].capitalize()} {flag[2]}", unflagged)
+    )
+
+
 def heading(title: str, lead: str) -> None:
     st.title(title, anchor=False)
     st.markdown(lead)
@@ -41,7 +49,7 @@ def heading(title: str, lead: str) -> None:
 
 def notes(texts: Iterable[str]) -> None:
     for text in dict.fromkeys(texts):
-        st.caption(f":material/info: {plain(text)}")
+        st.caption(f":material/info: {message(text)}")
 
 
 def download(frame: pd.DataFrame, name: str, key: str = "") -> None:
@@ -127,4 +135,4 @@ def warnings_of(calibration: Calibration) -> None:
             "These figures come from simulated data, not real deaths.", icon=":material/science:"
         )
     for text in calibration.warnings:
-        st.warning(plain(text), icon=":material/warning:")
+        st.warning(message(text), icon=":material/warning:")

@@ -20,10 +20,10 @@ def backtests() -> dict[str, Backtest]:
 
 def verdict() -> str | None:
     """The sentence on the two models, once both have been backtested."""
-    tests, state = backtests(), session.current()
+    tests = backtests()
     if not {"clj", "clj-rw"} <= tests.keys():
         return None
-    paper, walk = (work.baseline(state.sexes_of(model)).risk_removed for model in ("clj", "clj-rw"))
+    paper, walk = (work.baseline(model).risk_removed for model in ("clj", "clj-rw"))
     return backtest_charts.verdict(tests["clj"], tests["clj-rw"], (paper, walk))
 
 
@@ -35,5 +35,5 @@ def comparison() -> Comparison | None:
         return None
     fitted.sort(key=lambda rival: rival.sex != session.current().choices.sex)
     rivals = [[rival for rival in fitted if rival.model == model] for model in ALL_CAUSE_MODELS]
-    name = f"comparison {[rival.fingerprint for rival in fitted]}"
-    return work.analysis(name, BASELINE, lambda truth, progress: judge(truth, rivals, progress))
+    prints = [rival.fingerprint for rival in fitted]
+    return work.derived(lambda truth, progress: judge(truth, rivals, progress), BASELINE, *prints)

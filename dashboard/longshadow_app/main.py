@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from longshadow.base.errors import InputError
-from longshadow_app import display, navigation, session, sidebar
+from longshadow_app import display, navigation, session, sharing, sidebar, signin
 
 _STATIC = Path(__file__).parent / "static"
 _LOG = logging.getLogger("longshadow")
@@ -17,20 +17,24 @@ def main() -> None:
     st.set_page_config(page_icon=icon, layout="wide")
     st.logo(str(_STATIC / "logo.svg"), icon_image=icon, size="large")
     st.html(display.PAGE_CSS)
-    page = st.navigation([navigation.page(address) for address in navigation.PAGES])
-    st.set_page_config(page_title=f"{page.title} · Long Shadow")
     try:
-        state = session.current()
+        if not signin.admitted():
+            return
+        page = st.navigation([navigation.page(address) for address in navigation.PAGES])
+        st.set_page_config(page_title=f"{page.title} · Long Shadow")
+        sharing.follow_link()
         sidebar.draw()
         # Always there, so that a message does not shift the page's elements and reset them.
         with st.container():
-            while state.problems:
-                st.error(display.plain(state.problems.pop(0)), icon=":material/error:")
+            sharing.report_losses()
+            problems = session.current().problems
+            while problems:
+                st.error(display.message(problems.pop(0)), icon=":material/error:")
         page.run()
     except InputError as error:
-        st.error(display.plain(error), icon=":material/error:")
+        st.error(display.message(error), icon=":material/error:")
     except Exception:
-        _LOG.exception("The page %s failed", page.title)
+        _LOG.exception("A page failed")
         st.error(
             "Something went wrong in Long Shadow itself. Your data and choices are still here; "
             "undo the last change or open another page. The server's log has the details.",

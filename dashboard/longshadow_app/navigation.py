@@ -14,6 +14,7 @@ PAGES = {
     "fitted-model": ("Fitted model", "function"),
     "natural-hedge": ("Natural hedge", "balance"),
     "what-if": ("What-if", "tune"),
+    "your-book": ("Your book", "menu_book"),
     "model-checks": ("Model checks", "fact_check"),
     "your-data": ("Your data", "upload_file"),
 }

@@ -33,8 +33,9 @@ class Session:
     fits: dict[str, tuple[Calibration, ...]] = field(default_factory=dict)
     books: dict[str, Book] = field(default_factory=dict)
     intake: Intake = field(default_factory=Intake)
-    fitted_data: MortalityData | None = None  # what the unsaved fits were fitted to
+    fitted_data: MortalityData | None = None
     problems: list[str] = field(default_factory=list)
+    unrestored: list[str] | None = None  # what the opening link lost; None until it is read
 
     def choose(self, **changes: Any) -> None:
         """Change some choices; sex and model then fall back to ones that were fitted."""
@@ -72,7 +73,22 @@ class Session:
 
     @property
     def policies(self) -> Book | Products:
-        return self.books[self.choices.book] if self.choices.book else self.products
+        choices = self.choices
+        policies = self.books[choices.book] if choices.book else self.products
+        if isinstance(policies, Book) and choices.correlation is not None:
+            policies = policies.with_correlation(choices.correlation)
+        return policies.with_interest(choices.interest) if choices.interest else policies
+
+    def data_behind(self, calibration: Calibration) -> MortalityData | None:
+        """The table that a calibration was fitted to, if this tab fitted it."""
+        data = self.fitted_data
+        if data is None or calibration.sex not in data.sexes:
+            return None
+        return (
+            data
+            if data.one_sex(calibration.sex).fingerprint == calibration.provenance.data_hash
+            else None
+        )
 
 
 def current() -> Session:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from longshadow.base import limits
-from longshadow_app import controls, session
+from longshadow_app import controls, session, sharing, signin
 from longshadow_app.choices import BUNDLED, UNSAVED
 from longshadow_app.display import plain
 
@@ -66,7 +66,9 @@ def draw() -> None:
                 step=1,
                 help="The same seed gives the same digits.",
             )
+        sharing.share_button()
         st.caption(plain(state.calibration.label))
+        signin.sign_out_button()
 
 
 def _data_name(name: str) -> str:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -10,7 +11,6 @@ import streamlit as st
 from longshadow.base.cache import BoundedCache
 from longshadow.base.records import digest
 from longshadow.base.types import Progress
-from longshadow.calibration.record import Calibration
 from longshadow.projection.scenario import Scenario
 from longshadow.valuation.book import Book
 from longshadow.valuation.result import Valuation
@@ -83,46 +83,53 @@ def remembered(content: Sequence[Hashable], compute: Callable[[Progress], Result
     return result
 
 
-def _content(calibrations: Sequence[Calibration]) -> list[Hashable]:
-    state = session.current()
+def _baseline(model: str | None = None) -> tuple[str, Valuation]:
+    """The baseline, and a hash of all that it depends on."""
+    # A newer run of the page may change the session while this one is still computing. The key
+    # and the result must come from one state, or other users would be served the mismatch.
+    state = replace(session.current())
     choices, policies = state.choices, state.policies
-    return [
-        tuple((c.fingerprint, c.provenance.model_dump_json(), c.notes) for c in calibrations),
+    fits = state.sexes_of(model) if model else state.sexes
+    key = digest(
+        [(c.fingerprint, c.provenance, c.notes, c.warnings, c.checks is None) for c in fits],
         policies.model_dump_json(exclude={"points"}),
-        policies.fingerprint if isinstance(policies, Book) else None,
+        (policies.fingerprint, len(policies.points)) if isinstance(policies, Book) else None,
         choices.model_dump_json(include={"paths", "seed", "parameter_risk", "criterion"}),
-    ]
-
-
-def baseline(calibrations: Sequence[Calibration] | None = None) -> Valuation:
-    """The chosen policies under the baseline, by default with the chosen calibrations."""
-    state = session.current()
-    choices, fits = state.choices, calibrations or state.sexes
+    )
 
     def compute(progress: Progress) -> Valuation:
         study = Study.of(
             fits,
-            state.policies,
+            policies,
             paths=choices.paths,
             seed=choices.seed,
             parameter_risk=choices.parameter_risk,
         )
         return value_baseline(study, None, choices.criterion, progress)
 
-    return remembered(["baseline", *_content(fits)], compute)
+    return key, remembered([key], compute)
 
 
-def analysis(
-    name: str, scenario: Scenario, compute: Callable[[Valuation, Progress], Result]
-) -> Result:
-    """Something computed from the chosen baseline and a scenario."""
-    start = baseline()
-    content = [name, scenario.model_dump_json(), *_content(session.current().sexes)]
-    return remembered(content, lambda progress: compute(start, progress))
+def baseline(model: str | None = None) -> Valuation:
+    """The chosen policies under the baseline, by default with the chosen model."""
+    return _baseline(model)[1]
+
+
+def _valuation(scenario: Scenario) -> tuple[str, Valuation]:
+    base, start = _baseline()
+    key = digest(base, scenario.model_dump_json())
+    return key, remembered([key], lambda progress: value_under(start, scenario, progress))
 
 
 def valuation(scenario: Scenario) -> Valuation:
     """The chosen policies under a scenario."""
-    return analysis(
-        "valuation", scenario, lambda start, progress: value_under(start, scenario, progress)
-    )
+    return _valuation(scenario)[1]
+
+
+def derived(
+    compute: Callable[[Valuation, Progress], Result], scenario: Scenario, *inputs: Hashable
+) -> Result:
+    """An analysis of the valuation under a scenario. `inputs` are whatever else it depends on."""
+    key, result = _valuation(scenario)
+    name = f"{compute.__module__}.{compute.__qualname__}"
+    return remembered([key, name, *inputs], lambda progress: compute(result, progress))

@@ -28,8 +28,17 @@ class App:
         self.at.switch_page(str(navigation.script(page))).run()
         return self
 
-    def click(self, label):
-        next(button for button in self.at.button if button.label == label).click().run()
+    def click(self, label, **open_tabs):
+        next(button for button in self.at.button if button.label == label).click()
+        for key, tab in open_tabs.items():  # AppTest forgets which tab is open
+            self.at.session_state[key] = tab
+        self.at.run()
+
+    def widget(self, name):
+        """A widget that is bound to a choice, whichever edition of it is on the page."""
+        return next(
+            node for node in self.at.main if str(getattr(node, "key", "")).startswith(f"{name}#")
+        )
 
     def upload(self, key, name, text):
         uploader, file = self.at.file_uploader(key), (name, text.encode(), "text/plain")

@@ -16,22 +16,22 @@ def test_every_page_is_sound_for_each_bundled_fit(app, page):
 def test_sliders_move_the_figures_and_survive_a_change_of_page(app):
     shown = app("what-if")
     baseline = shown.tables()[0]
-    shown.at.slider("p").set_value(6.0).run()
-    shown.at.slider("transitory size").set_value(5.0).run()
+    shown.widget("p").set_value(6.0).run()
+    shown.widget("transitory size").set_value(5.0).run()
     moved = shown.tables()[0]
     assert moved != baseline
     shown.open("natural-hedge").open("what-if")
-    assert (shown.at.slider("p").value, shown.tables()[0]) == (6.0, moved)
-    shown.at.slider("p").set_value(1.9).run()
-    shown.at.slider("transitory size").set_value(1.0).run()
+    assert (shown.widget("p").value, shown.tables()[0]) == (6.0, moved)
+    shown.widget("p").set_value(1.9).run()
+    shown.widget("transitory size").set_value(1.0).run()
     assert shown.tables()[0] == baseline
 
 
 def test_a_preset_moves_the_sliders(app):
     shown = app("what-if")
-    shown.at.segmented_control("preset").set_value("catastrophe").run()
-    assert (shown.at.slider("p").value, shown.at.slider("transitory size").value) == (0, 10)
-    assert shown.at.slider("transitory ages").value == (35, 64)
+    shown.widget("preset").set_value("catastrophe").run()
+    assert (shown.widget("p").value, shown.widget("transitory size").value) == (0, 10)
+    assert shown.widget("transitory ages").value == (35, 64)
 
 
 def test_a_bad_upload_is_named_and_the_earlier_table_stays(app, small):

@@ -4,10 +4,10 @@ import json
 def test_options_narrow_the_table_and_a_bad_one_keeps_it(app, small_csv, monkeypatch):
     monkeypatch.setenv("LONGSHADOW_DATA", json.dumps([str(small_csv)]))
     shown = app("your-data")
-    shown.at.text_input("read years").set_value("1980-1999").run()
-    shown.at.text_input("read merge_ages").set_value("60+").run()
+    shown.widget("read years").set_value("1980-1999").run()
+    shown.widget("read merge_ages").set_value("60+").run()
     shown.assert_sound()
-    shown.at.text_input("read ages").set_value("5-50").run()
+    shown.widget("read ages").set_value("5-50").run()
     assert "would split the group 0-19" in shown.errors()[0]
     data = shown.session.intake.data
     assert (data.years[0], len(data.ages)) == (1980, 4)

@@ -29,3 +29,14 @@ def test_a_slider_changes_the_chart_and_the_table(browser, url):
     drive.open_page(page, "Overview")
     drive.open_page(page, "What-if")
     assert drive.risk_table(page) == moved
+
+
+def test_quick_moves_do_not_undo_a_preset(browser, url):
+    page = drive.visit(browser, f"{url}/what-if?scenario=catastrophe")
+    drive.slider(page, "Yearly chance of a pandemic").focus()
+    for pause in [20, 260, 40, 330, 220, 400] * 3:
+        page.keyboard.press("ArrowRight")
+        page.wait_for_timeout(pause)
+    drive.settle(page)
+    text = page.get_by_test_id("stMain").inner_text()
+    assert "1.8% yearly chance" in text and "multiplied by 10" in text

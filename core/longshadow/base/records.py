@@ -63,24 +63,26 @@ def digest(*parts: object) -> str:
     return state.hexdigest()
 
 
+def first_problem(report: ValidationError, skip: int = 0) -> str:
+    """Pydantic's report as a clause about the first bad field, less `skip` steps of its path."""
+    error = report.errors()[0]
+    place = " ".join(f"no. {p + 1}" if isinstance(p, int) else p[:60] for p in error["loc"][skip:])
+    if error["type"] == "extra_forbidden":
+        return f"{quoted(place)} is not a known field; check its spelling or remove it"
+    if error["type"] == "missing":
+        return f"{quoted(place)} is missing; add it"
+    reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    value = f" is {quoted(error['input'])}" if isinstance(error["input"], str | int | float) else ""
+    return f"{place}{value}: {reason}" if place else reason
+
+
 @contextmanager
 def plain_errors(subject: str) -> Iterator[None]:
-    """Turn pydantic's report into one sentence about the first bad field."""
+    """Turn a failed validation into an `InputError` about `subject`."""
     try:
         yield
     except ValidationError as report:
-        error = report.errors()[0]
-        place = " ".join(f"no. {p + 1}" if isinstance(p, int) else p[:60] for p in error["loc"])
-        if error["type"] == "extra_forbidden":
-            problem = f"{quoted(place)} is not a known field; check its spelling or remove it"
-        elif error["type"] == "missing":
-            problem = f"{quoted(place)} is missing; add it"
-        else:
-            reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-            given = error["input"]
-            value = f" is {quoted(given)}" if isinstance(given, str | int | float) else ""
-            problem = f"{place}{value}: {reason}" if place else reason
-        raise InputError(f"{subject}: {problem}.") from None
+        raise InputError(f"{subject}: {first_problem(report)}.") from None
 
 
 class Record(BaseModel):

@@ -35,3 +35,9 @@ def load_calibration(source: PathLike | File | Calibration) -> Calibration:
 def _bundled(name: str) -> Calibration:
     resource = files(__package__) / "bundled" / f"{name}.json"
     return Calibration.load(File(resource.name, resource.read_bytes()))
+
+
+def with_other_sex(name: str) -> list[str]:
+    """`name` and, if it is bundled, the same model's calibration for the other sex."""
+    model = BUNDLED.get(name, ("", ""))[1]
+    return [name, *(other for other, (_, its) in BUNDLED.items() if its == model and other != name)]

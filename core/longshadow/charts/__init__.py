@@ -26,6 +26,15 @@ from longshadow.charts.mortality import change_heatmap, crude_rates, excess_boxe
 from longshadow.charts.outlook import death_rate_fan, life_expectancy_fan
 from longshadow.charts.risk import against_baseline, densities, hedge_curve, risk_table
 from longshadow.charts.rivals import comparison_table, paper_table, severity_beside_j1
+from longshadow.charts.scenarios import (
+    change_table,
+    compared,
+    compared_table,
+    mix_table,
+    sensitivity_heatmap,
+    solvency_table,
+    variance_shares,
+)
 
 __all__ = [
     "Exhibit",
@@ -37,6 +46,9 @@ __all__ = [
     "backtest_table",
     "cause_parameter_table",
     "change_heatmap",
+    "change_table",
+    "compared",
+    "compared_table",
     "comparison_table",
     "crude_rates",
     "death_rate_fan",
@@ -48,15 +60,19 @@ __all__ = [
     "life_expectancy",
     "life_expectancy_fan",
     "lingering",
+    "mix_table",
     "paper_table",
     "parameter_table",
     "residuals",
     "risk_table",
     "robustness",
     "robustness_table",
+    "sensitivity_heatmap",
     "severity",
     "severity_beside_j1",
     "shadow",
     "shock_years",
+    "solvency_table",
     "trend_pattern",
+    "variance_shares",
 ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from html import escape
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,14 @@ def number(value: float, digits: int = 2, sign: bool = False) -> str:
     digits = 0 if abs(value) >= 1000 else digits
     rounded = round(float(value), digits) + 0.0
     return f"{rounded:{'+' if sign and rounded else ''},.{digits}f}".replace("-", "−")
+
+
+def compact(value: float, sign: bool = False) -> str:
+    """A number for a headline or a small cell: 1.23m, 45.6k, 7.89."""
+    for size, suffix in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if abs(value) >= size:
+            return number(value / size, 1 if abs(value) >= 10 * size else 2, sign) + suffix
+    return number(value, 2, sign)
 
 
 def percent(share: float, digits: int = 0, sign: bool = False) -> str:
@@ -69,34 +78,53 @@ class Table:
             return self.figures
         return pd.concat([self.figures, self.errors.add_suffix(" standard error")], axis=1)
 
+    def column(self, name: str) -> list[tuple[str, str]]:
+        """A numeric column for reading: each figure, and its standard error if it has one."""
+        values = self.figures[name]
+        digits = self.digits.get(name, 2)
+        large = values.abs().max() >= 1000
+        errors = (
+            self.errors[name]
+            if self.errors is not None and name in self.errors
+            else values * np.nan
+        )
+        return [
+            (
+                number(value, 0 if large else digits),
+                f"±{number(error, 0 if large else digits + 1)}" if error >= 0 else "",
+            )
+            for value, error in zip(values.tolist(), errors.tolist(), strict=True)
+        ]
+
+    def is_text(self, name: str) -> bool:
+        return not pd.api.types.is_numeric_dtype(self.figures[name])
+
     def to_html(self) -> str:
         """The table as HTML for `TABLE_CSS`, with every label escaped."""
-        figures = self.figures
-        texts = [not pd.api.types.is_numeric_dtype(kind) for kind in figures.dtypes]
-        head = "".join(_text("th", name or "") for name in figures.index.names) + "".join(
-            _text("th", name) if text else f"<th>{escape(str(name))}</th>"
-            for name, text in zip(figures.columns, texts, strict=True)
-        )
-        errors = {} if self.errors is None else {c: self.errors[c].tolist() for c in self.errors}
-        rows = []
-        for i, (label, *values) in enumerate(figures.itertuples(name=None)):
-            cells = [_text("th", part) for part in (label if isinstance(label, tuple) else [label])]
-            if len(cells) > 1 and i and label[0] == figures.index[i - 1][0]:
-                cells[0] = "<th></th>"
-            for name, text, value in zip(figures.columns, texts, values, strict=True):
-                error = errors[name][i] if name in errors else np.nan
-                cells.append(_text("td", value) if text else self._figure(name, value, error))
-            rows.append(f"<tr>{''.join(cells)}</tr>")
+        index = self.figures.index
+        levels = [index.get_level_values(i).tolist() for i in range(index.nlevels)]
+        if len(levels) > 1:  # a label that repeats the one above it is left out
+            levels[0] = [
+                "" if now == before else now for before, now in pairwise([None, *levels[0]])
+            ]
+        columns = [
+            [_text("th", label) for label in (name or "", *level)]
+            for name, level in zip(index.names, levels, strict=True)
+        ]
+        for name in self.figures.columns:
+            if self.is_text(name):
+                columns.append(
+                    [_text("th", name), *(_text("td", text) for text in self.figures[name])]
+                )
+            else:
+                cells = (
+                    f"<td>{value}<small>{error}</small></td>" for value, error in self.column(name)
+                )
+                columns.append([f"<th>{escape(str(name))}</th>", *cells])
+        head, *rows = (f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
         return (
-            f'<div class="ls-table"><table aria-label="{escape(self.title)}"><thead><tr>{head}</tr>'
-            f"</thead><tbody>{''.join(rows)}</tbody></table></div>"
-        )
-
-    def _figure(self, column: str, value: float, error: float) -> str:
-        digits = self.digits.get(column, 2)
-        spread = number(error, 0 if abs(value) >= 1000 and error >= 10 else digits + 1)
-        return (
-            f"<td>{number(value, digits)}{f'<small>±{spread}</small>' if error >= 0 else ''}</td>"
+            f'<div class="ls-table"><table aria-label="{escape(self.title)}"><thead>{head}</thead>'
+            f"<tbody>{''.join(rows)}</tbody></table></div>"
         )
 
     _repr_html_ = to_html

@@ -43,8 +43,8 @@ def value_axis(
 
 def density_axis(tails: bool) -> dict[str, Any]:
     if tails:
-        return draw.axis("Density (log)", type="log", exponentformat="power", dtick=1)
-    return draw.axis("Density", rangemode="tozero")
+        return draw.axis("Density (log)", type="log", exponentformat="power", dtick=2)
+    return draw.axis("Density", rangemode="tozero", exponentformat="power", nticks=4)
 
 
 def density_trace(

@@ -6,13 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import pandas as pd
 from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from longshadow.base.types import Progress, silent
-from longshadow.charts.exhibit import Table, number
+from longshadow.charts.exhibit import Table
 
 
 def _printable(text: str) -> str:
@@ -40,16 +39,8 @@ def show_json(result: dict[str, Any]) -> None:
 def show_table(table: Table) -> None:
     cells = table.figures.copy()
     for name in cells.columns:
-        if pd.api.types.is_numeric_dtype(cells[name]):
-            digits = table.digits.get(name, 2)
-            errors = (
-                table.errors[name] if table.errors is not None and name in table.errors else None
-            )
-            cells[name] = [
-                number(value, digits).replace("−", "-")
-                + ("" if errors is None else f" ±{number(errors.iloc[i], digits + 1)}")
-                for i, value in enumerate(cells[name])
-            ]
+        if not table.is_text(name):
+            cells[name] = [" ".join(pair).strip().replace("−", "-") for pair in table.column(name)]
     show(f"\n{table.title}\n{cells.reset_index().to_string(index=False)}\n{table.reading}".rstrip())
 
 

@@ -20,7 +20,7 @@ from longshadow.projection.dynamics import Dynamics
 from longshadow.projection.pandemics import FuturePandemics
 from longshadow.projection.scenario import BASELINE, Scenario
 from longshadow.projection.shocks import ShockEffect, streams
-from longshadow.projection.world import Track, World
+from longshadow.projection.world import SOURCES, Track, World
 
 CALM_CACHE: BoundedCache[Array] = BoundedCache(600 * 2**20, lambda array: array.nbytes)
 
@@ -62,10 +62,7 @@ class Projector:
         populations, scenario = world.variants[variant], case.scenario
         dynamics = populations[tracks[0].population]
         self._world, self._dynamics, self._tracks = world, dynamics, tracks
-        self._key = digest(
-            dynamics.fingerprint, tracks, world.seed, world.correlation,
-            "trend" in world.sources, "noise" in world.sources,
-        )  # fmt: skip
+        self._key = digest(dynamics.fingerprint, tracks, world.seed, world.correlation)
         causes = len(dynamics.causes)
         self._ends = np.cumsum([track.years for track in tracks])
         block_bytes = int(self._ends[-1]) * causes * BLOCK * 4 * len(populations)
@@ -97,7 +94,7 @@ class Projector:
         return Calm(self._world, self._dynamics, self._tracks)
 
     def _departures(self, block: int, draws: Draws) -> Iterator[Array]:
-        if block >= self._cached_blocks or self._world.replay:
+        if block >= self._cached_blocks or self._world.replay or self._world.sources != SOURCES:
             return self._calm.departures(draws)
         stacked = CALM_CACHE.get((self._key, block))
         if stacked is None:

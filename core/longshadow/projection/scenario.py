@@ -14,6 +14,10 @@ ShockKind = Literal["permanent", "transitory", "fading"]
 SHOCK_KINDS: tuple[ShockKind, ...] = ("permanent", "transitory", "fading")
 
 
+def _times(multiple: float) -> str:
+    return "the fitted" if multiple == 1 else f"{multiple:g} times the fitted"
+
+
 class Pandemics(Record):
     """Future pandemics, each shaped like the fitted one.
 
@@ -34,6 +38,21 @@ class Pandemics(Record):
     def chance(self, fitted: float) -> float:
         """The yearly probability, given the fitted one."""
         return min(1.0, self.frequency * (fitted if self.probability is None else self.probability))
+
+    def describe(self) -> str:
+        if not self.chance(1.0) or not self.severity:
+            return "There are no future pandemics."
+        chance = (
+            _times(self.frequency) if self.probability is None else f"a {100 * self.chance(0):.3g}%"
+        )
+        traits = [f"{chance} yearly chance", f"{_times(self.severity)} severity"]
+        if self.persistence != 1:
+            traits.append(f"{self.persistence:g} times its persistence")
+        if self.volatility is not None:
+            traits.append(f"a volatility of {self.volatility:g} in each age and cause")
+        if self.size_volatility:
+            traits.append(f"a volatility of {self.size_volatility:g} in their overall size")
+        return f"Future pandemics have {listing(traits)}."
 
 
 class Shock(Record):
@@ -86,9 +105,13 @@ class Shock(Record):
             repeats = "any number of times" if self.recurring else "at most once"
             when = f"with a {100 * self.probability:.3g}% chance each year, {repeats}"
         causes = listing(self.causes) if self.causes else "all causes"
+        ages = (
+            "all ages" if self.ages == (0, limits.OLDEST_AGE) else "ages {}-{}".format(*self.ages)
+        )
+        opening = f"{self.name}: death" if self.name else "Death"
         return (
-            f"Death rates from {causes} at ages {self.ages[0]}-{self.ages[1]} are multiplied by "
-            f"{self.size:g}, {lasting}, {when}."
+            f"{opening} rates from {causes} at {ages} are multiplied by {self.size:g}, "
+            f"{lasting}, {when}."
         )
 
 
@@ -105,6 +128,18 @@ class Scenario(Document):
     pandemics: Pandemics = Pandemics()
     lingering: float = Field(1, ge=0, le=10)
     shocks: tuple[Shock, ...] = Field((), max_length=limits.SHOCKS)
+
+    def describe(self) -> list[str]:
+        """The scenario, a sentence a part."""
+        present = {0.0: "is removed at once", 1.0: "fades as fitted"}.get(
+            self.lingering, f"lasts {self.lingering:g} times as long as fitted"
+        )
+        shocks = [shock.describe() for shock in self.shocks if shock.active]
+        return [
+            self.pandemics.describe(),
+            f"What is left of the observed shock {present}.",
+            *shocks,
+        ]
 
     def effective(self) -> "Scenario":
         """The scenario without its names and its shocks that do nothing."""

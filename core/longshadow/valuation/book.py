@@ -59,9 +59,9 @@ class Book(Document):
     points: tuple[ModelPoint, ...] = Field(min_length=1, max_length=limits.MODEL_POINTS, repr=False)
     notes: tuple[str, ...] = ()
 
-    def to_frame(self) -> pd.DataFrame:
-        """The model points, one a row."""
-        rows = [point.__dict__ for point in self.points]
+    def to_frame(self, first: int | None = None) -> pd.DataFrame:
+        """The model points, or the `first` so many, one a row."""
+        rows = [point.__dict__ for point in self.points[:first]]
         return pd.DataFrame(rows, columns=list(ModelPoint.model_fields)).astype({"term": "Int64"})
 
     @cached_property
@@ -83,8 +83,17 @@ class Book(Document):
         return digest(pd.util.hash_pandas_object(self.distinct, index=False).to_numpy())
 
     def with_interest(self, interest: Interest) -> Self:
-        # Copied without validating the points again, and with their cached summary.
-        return self.model_copy(update={"interest": interest})
+        return self._with(interest=interest)
+
+    def with_correlation(self, correlation: float) -> Self:
+        return self._with(trend_correlation=correlation)
+
+    def _with(self, **changes: object) -> Self:
+        """As `replace`, but keeping the points' summary, which takes a while for a large book."""
+        self.replace(points=self.points[:1], **changes)  # validates the changes
+        return self.model_copy(
+            update={"distinct": self.distinct, "fingerprint": self.fingerprint, **changes}
+        )
 
 
 class Products(Record):

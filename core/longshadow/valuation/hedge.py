@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from longshadow.base.types import Array
-from longshadow.valuation.risk import TAIL, error_of_mean, is_certain, tail_mean
+from longshadow.valuation.risk import TAIL, error_of_mean, is_certain, sectioned_error, tail_mean
 
 Criterion = Literal["variance", "cte"]
 CRITERIA: tuple[Criterion, ...] = ("variance", "cte")
@@ -38,8 +38,9 @@ def weight_error(
 ) -> float:
     """The Monte Carlo standard error of `optimal_weight`."""
     if criterion == "cte":
-        sections = zip(np.array_split(annuity, 20), np.array_split(insurance, 20), strict=True)
-        return error_of_mean(np.array([optimal_weight(a, i, "cte") for a, i in sections]))
+        return float(
+            sectioned_error(lambda s: optimal_weight(annuity[s], insurance[s], "cte"), len(annuity))
+        )
     weight = optimal_weight(annuity, insurance)
     insurance = insurance - insurance.mean()
     gap = insurance - (annuity - annuity.mean())

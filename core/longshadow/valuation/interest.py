@@ -4,8 +4,9 @@ from itertools import pairwise
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from longshadow.base.errors import counted, listing
 from longshadow.base.records import Record
 from longshadow.base.types import Array
 
@@ -28,7 +29,7 @@ class Interest(Record):
     """
 
     rate: Rate = 0.03
-    curve: tuple[tuple[float, Rate], ...] = ()
+    curve: tuple[tuple[float, Rate], ...] = Field((), max_length=2_000)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -45,5 +46,6 @@ class Interest(Record):
     def describe(self) -> str:
         if not self.curve:
             return f"{100 * self.rate:g}% a year"
-        points = ", ".join(f"{100 * rate:g}% at {term:g}" for term, rate in self.curve)
-        return f"spot rates of {points} years"
+        shown = self.curve if len(self.curve) <= 6 else (self.curve[0], self.curve[-1])
+        points = listing(f"{100 * rate:g}% at {term:g}" for term, rate in shown)
+        return f"a curve of {counted(len(self.curve), 'spot rate')}, with {points} years"

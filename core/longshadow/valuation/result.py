@@ -116,6 +116,10 @@ class Valuation:
         measured = risk.measures(values)
         return measured, risk.standard_errors(values, measured, self._clusters)
 
+    def value_at_risk(self, line: str, level: float) -> tuple[float, float]:
+        """A line's mean-adjusted VaR at any level, and its standard error."""
+        return risk.value_at_risk(self.values(line), level, self._clusters)
+
     @property
     def risk_removed(self) -> float:
         """The share of the two sides' standard deviations, added up, that the hedge removes."""

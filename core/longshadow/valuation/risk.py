@@ -4,12 +4,18 @@
 percentile less the mean, and `cte_95` the average of the top 5% less the mean.
 """
 
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 
 from longshadow.base.types import Array
 
 MEASURES = ("mean", "sd", "skewness", "cte_5", "var_5", "var_95", "cte_95")
 TAIL = 0.05
+
+_SECTIONS = 20
 
 
 def _quantile(ordered: Array, level: float) -> float:
@@ -78,12 +84,31 @@ def standard_errors(
         "sd": squares * (sd / 2),
         "skewness": z * (squares - 3) - 1.5 * measured["skewness"] * squares,
     }
-    reach = min(0.04, 0.4 * len(x) ** (-1 / 3))
     for suffix, level, sign in (("5", TAIL, -1), ("95", 1 - TAIL, 1)):
         beyond = np.maximum(sign * (x - measured[f"var_{suffix}"]), 0)
-        sparsity = (_quantile(ordered, level + reach) - _quantile(ordered, level - reach)) / (
-            2 * reach
-        )
-        influences[f"var_{suffix}"] = (beyond > 0) * (sign * sparsity) - x
+        influences[f"var_{suffix}"] = (beyond > 0) * (sign * _sparsity(ordered, level)) - x
         influences[f"cte_{suffix}"] = beyond * (sign / TAIL) - x
     return {name: error_of_mean(influences[name], clusters) for name in MEASURES}
+
+
+def _sparsity(ordered: Array, level: float) -> float:
+    """One over the density at a quantile, from the spacing of its neighbours."""
+    reach = min(level, 1 - level) * min(0.8, 8 * len(ordered) ** (-1 / 3))
+    return (_quantile(ordered, level + reach) - _quantile(ordered, level - reach)) / (2 * reach)
+
+
+def value_at_risk(
+    values: Array, level: float, clusters: Array | None = None
+) -> tuple[float, float]:
+    """A mean-adjusted quantile at any level, and its standard error."""
+    x = values - values.mean()
+    ordered = np.sort(x)
+    quantile = _quantile(ordered, level)
+    return quantile, error_of_mean((x > quantile) * _sparsity(ordered, level) - x, clusters)
+
+
+def sectioned_error(statistic: Callable[[slice], Any], paths: int) -> Array:
+    """The standard error of any statistic of the paths, from its spread over twenty runs of them."""
+    edges = np.linspace(0, paths, _SECTIONS + 1).astype(int)
+    parts = [statistic(slice(start, stop)) for start, stop in pairwise(edges)]
+    return np.asarray(np.std(parts, axis=0, ddof=1) / np.sqrt(_SECTIONS))

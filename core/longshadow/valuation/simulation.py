@@ -11,7 +11,7 @@ from longshadow.base.errors import InputError, quoted
 from longshadow.base.files import PathLike
 from longshadow.base.types import Progress, silent, stage
 from longshadow.calibration.record import Calibration
-from longshadow.calibration.store import load_calibration
+from longshadow.calibration.store import load_calibration, with_other_sex
 from longshadow.projection.engine import Case
 from longshadow.projection.scenario import BASELINE, Scenario, load_scenario
 from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
@@ -44,7 +44,8 @@ def simulate(
 ) -> Valuation:
     """Value a book, by default the paper's two products, on simulated futures.
 
-    `calibration` is a fit, a file or a bundled name; give one for each sex of a mixed book.
+    `calibration` is a fit, a file or a bundled name; give one for each sex of a mixed book
+    (a bundled one finds its own partner).
     `scenario` is a scenario, a file or a preset's name. `weight` is the portfolio's share of
     annuities: by default a book's actual mix, or the two products' optimum under the baseline.
     `criterion`, `variance` or `cte`, is what the optimum minimises. `parameter_risk`
@@ -53,6 +54,8 @@ def simulate(
     """
     several = isinstance(calibration, Sequence) and not isinstance(calibration, str)
     sources = cast(Sequence[CalibrationLike], calibration if several else [calibration])
+    if isinstance(calibration, str):
+        sources = with_other_sex(calibration)
     calibrations = [load_calibration(source) for source in sources]
     if not calibrations:
         raise InputError("There is no calibration to simulate from. Give at least one.")

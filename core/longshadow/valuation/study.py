@@ -37,6 +37,10 @@ class Study:
     def in_money(self) -> bool:
         return isinstance(self.policies, Book)
 
+    @property
+    def has_pandemics(self) -> bool:
+        return any("mu" in calibration.parameters for calibration in self.calibrations)
+
     @classmethod
     def of(
         cls,
@@ -61,6 +65,9 @@ class Study:
                 "Fit both sexes to the same last year."
             )
         correlation, notes = _correlation(used, book.trend_correlation)
+        for sex, calibration in chosen.items():
+            if sex and sex != calibration.sex:
+                notes.append(f"The {sex} lives follow the calibration for both sexes together.")
         world = World.of(used, paths, seed, correlation, parameter_risk)
         if parameter_risk and paths < _FEWEST_PATHS_FOR_PARAMETER_RISK:
             notes.append(
@@ -73,7 +80,9 @@ class Study:
         for population, calibration in enumerate(used):
             ages = [c.track.ages for c in cohorts if c.track.population == population]
             notes += _age_notes(calibration, min(a[0] for a in ages), max(a[-1] for a in ages))
-        return cls(used, policies, valuer, parameter_risk, tuple(dict.fromkeys(notes)))
+        return cls(
+            used, policies, valuer, parameter_risk, tuple(dict.fromkeys([*book.notes, *notes]))
+        )
 
     def describe(self) -> str:
         """What is valued, in a sentence."""

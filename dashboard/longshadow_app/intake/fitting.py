@@ -15,7 +15,8 @@ _MODELS = ("clj", "clj-rw")
 
 def what_was_read(data: MortalityData) -> None:
     st.header("What was read", anchor=False)
-    st.markdown(display.plain(f"{data.describe()} The causes are {listing(data.causes, 12)}."))
+    causes = f" The causes are {listing(data.causes, 12)}." if len(data.causes) > 1 else ""
+    st.markdown(display.plain(data.describe() + causes))
     display.table(charts.Table("Sources", data.source_table()), titled=False)
     display.notes(data.notes)
     display.exhibit(charts.crude_rates(data))
@@ -35,7 +36,7 @@ def _obstacle(data: MortalityData, sexes: list[str]) -> bool:
         for sex in sexes:
             check_fittable(data.one_sex(sex))
     except InputError as error:
-        st.warning(display.plain(error), icon=":material/warning:")
+        st.warning(display.message(error), icon=":material/warning:")
         earlier = session.current().intake.options.get("merge_ages")
         if not earlier and (merges := ",".join(map(str, suggested_merges(data)))):
             controls.button(f"Merge ages {merges}", lambda: loading.load(merge_ages=merges))

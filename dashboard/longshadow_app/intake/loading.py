@@ -113,7 +113,6 @@ def options() -> None:
                 "sex",
                 None,
                 options=["female", "male", "both"],
-                index=None,
                 placeholder="as in the files",
             )
         with decimal:
@@ -123,7 +122,6 @@ def options() -> None:
                 "decimal",
                 None,
                 options=["point", "comma"],
-                index=None,
                 placeholder="as the files show",
             )
         with causes:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from longshadow.base.limits import OLDEST_AGE
 from longshadow.charts.exhibit import percent
-from longshadow.projection.scenario import PRESETS, Shock, ShockKind
+from longshadow.projection.scenario import PRESETS, Scenario, Shock, ShockKind
 from longshadow_app import controls, session
 from longshadow_app.studio import editing
 
@@ -18,14 +18,19 @@ _PRESET_HELP = (
 )
 
 
-def presets() -> None:
-    state = session.current()
-    causes = set(state.calibration.causes)
-    usable = {
-        key: preset.name
-        for key, preset in PRESETS.items()
-        if all(causes.issuperset(shock.causes) for shock in preset.shocks)
+def usable_presets() -> dict[str, Scenario]:
+    """The presets whose causes the calibration has."""
+    causes = set(session.current().calibration.causes)
+    return {
+        key: p for key, p in PRESETS.items() if all(causes.issuperset(s.causes) for s in p.shocks)
     }
+
+
+def presets() -> None:
+    state, usable = (
+        session.current(),
+        {key: preset.name for key, preset in usable_presets().items()},
+    )
     controls.bound(
         st.segmented_control,
         "Start from",
@@ -52,7 +57,7 @@ def pandemics() -> None:
 
     controls.slider(
         "Yearly chance of a pandemic (p)",
-        100 * chance,
+        round(100 * fitted, 1) if chance == fitted else 100 * chance,
         set_chance,
         "p",
         (0, 20, 0.1),
@@ -76,7 +81,7 @@ def pandemics() -> None:
     )
 
 
-def simple_position(kind: ShockKind) -> int | None:
+def _simple_position(kind: ShockKind) -> int | None:
     """Which of the scenario's shocks the simple sliders of this kind stand for."""
     shocks = editing.scenario().shocks
     return next((i for i, s in enumerate(shocks) if s.kind == kind and s.year is None), None)
@@ -84,7 +89,7 @@ def simple_position(kind: ShockKind) -> int | None:
 
 def _simple_shock(kind: ShockKind) -> Shock:
     """That shock or, until there is one, the paper's example at a size of one."""
-    position = simple_position(kind)
+    position = _simple_position(kind)
     if position is not None:
         return editing.scenario().shocks[position]
     example = PRESETS["breakthrough" if kind == "permanent" else "catastrophe"].shocks[0]
@@ -94,7 +99,7 @@ def _simple_shock(kind: ShockKind) -> Shock:
 
 def shock(kind: ShockKind) -> None:
     def change(**fields: Any) -> None:
-        editing.put_shock(simple_position(kind), _simple_shock(kind).replace(**fields))
+        editing.put_shock(_simple_position(kind), _simple_shock(kind).replace(**fields))
 
     shown = _simple_shock(kind)
     controls.slider(
@@ -110,13 +115,13 @@ def shock(kind: ShockKind) -> None:
     reach(shown, change, kind)
 
 
-def chance_slider(shown: Shock, change: Callable[..., None], key: str) -> None:
+def chance_slider(shown: Shock, change: Callable[..., None], key: str, most: int = 20) -> None:
     controls.slider(
         "Yearly chance",
         100 * (shown.probability or 0),
         lambda value: change(probability=round(value / 100, 6)),
         f"{key} chance",
-        (0, 20, 0.1),
+        (0, most, 0.1),
         format="%.1f%%",
     )
 

@@ -17,18 +17,19 @@ def stored_checks() -> Checks | None:
     """The calibration's checks or, if it has none, the way to get them."""
     if calibration.checks:
         display.notes(calibration.checks.notes)
-    elif state.choices.calibration != UNSAVED or state.fitted_data is None:
+    elif (data := state.data_behind(calibration)) is None:
         st.info(
             "This check needs the data behind the fit. Fit them on Your data, or run "
             "`longshadow check CALIBRATION --data FILE --out CALIBRATION` and open the result."
         )
     elif st.button("Run the checks", type="primary", help="About a dozen refits for each fit."):
-        fits, data = state.family, state.fitted_data
+        fits = state.family
         with work.progress_bar() as progress:
             state.fits[UNSAVED] = tuple(
                 check(fit, data, progress=stage(progress, i / len(fits), (i + 1) / len(fits)))
                 for i, fit in enumerate(fits)
             )
+        state.choose(calibration=UNSAVED)
         st.rerun()
     return calibration.checks
 

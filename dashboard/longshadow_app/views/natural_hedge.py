@@ -3,7 +3,7 @@
 import streamlit as st
 
 from longshadow import charts
-from longshadow.charts.exhibit import number, percent
+from longshadow.charts.exhibit import compact, number, percent
 from longshadow.valuation.weight_interval import weight_interval
 from longshadow_app import display, evidence, navigation, session, work
 
@@ -21,7 +21,7 @@ if valuation.hedgeable:
     portfolio = valuation.measures["portfolio"]
     interval = "Switch on parameter risk for its interval."
     if state.choices.parameter_risk:
-        low, high = work.analysis("interval", valuation.scenario, weight_interval)
+        low, high = work.derived(weight_interval, valuation.scenario)
         interval = f"95% interval {percent(low, 1)} to {percent(high, 1)}."
     display.metrics(
         (
@@ -36,7 +36,7 @@ if valuation.hedgeable:
         ),
         (
             "Worst 5% of futures (CTE 95%)",
-            number(portfolio["cte_95"], sign=True),
+            compact(portfolio["cte_95"], sign=True),
             f"Above the portfolio's mean of {number(portfolio['mean'], 0)}, over the run-off.",
         ),
     )

@@ -3,26 +3,33 @@
 import streamlit as st
 
 from longshadow import charts
-from longshadow_app import display, session, work
-from longshadow_app.studio import editing, sliders
+from longshadow_app import controls, display, session, work
+from longshadow_app.studio import details, editing, results, sliders
 
 st.title("What if?", anchor=False)
 display.warnings_of(session.current().calibration)
 sliders.presets()
 left, right = st.columns([2, 3], gap="large")
 with left:
-    pandemics, permanent, transitory = st.tabs(["Pandemics", "Permanent shock", "Transitory shock"])
+    pandemics, permanent, transitory, more = st.tabs(
+        ["Pandemics", "Permanent", "Transitory", "More shocks"]
+    )
     with pandemics:
         sliders.pandemics()
+        with st.expander("Lingering and volatility"):
+            details.pandemics()
     with permanent:
         sliders.shock("permanent")
     with transitory:
         sliders.shock("transitory")
-    display.notes(shock.describe() for shock in editing.scenario().shocks if shock.active)
+    with more:
+        details.shocks()
     tails = st.toggle("Show the far tails (log scale)", key="tails", persist_state="session")
+    st.caption(display.plain(" ".join(editing.scenario().describe())))
 with right:
-    valuation = work.valuation(editing.scenario())
+    # The slot keeps the chart in its place when a progress bar comes and goes above it.
+    with st.container():
+        valuation = work.valuation(editing.scenario())
     display.exhibit(charts.against_baseline(valuation, tails), titled=False)
 
-display.table(charts.risk_table(valuation))
-display.notes([valuation.study.describe(), *valuation.notes])
+controls.lazy_tabs(results.TABS, "results")

@@ -22,7 +22,7 @@ intake = session.current().intake
 with st.container():
     if intake.problem:
         kept = " The table below is the one read before." if intake.data else ""
-        st.error(display.plain(intake.problem + kept), icon=":material/error:")
+        st.error(display.message(intake.problem + kept), icon=":material/error:")
 if intake.sources:
     loading.options()
 if intake.data:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from longshadow.base.errors import InputError, quoted, spans
+from longshadow.base.errors import InputError, counted, quoted, spans
 from longshadow.data import icd
 from longshadow.data.ages import ALL_AGES, OPEN, AgeGroup, parse_age
 from longshadow.data.extract import CELL, YEAR_MEND, Extract, Request, cells, read_year
@@ -183,6 +183,8 @@ def _deaths(name: str, rows: pd.DataFrame, footer: Footer, notes: list[str]) -> 
     if unstated := rows["deaths"][rows["start"] < 0].sum():
         notes.append(f"{name}: {unstated:,.0f} deaths of unstated age were left out.")
     rows = rows[rows["start"] >= 0]
+    if suppressed := int(rows["suppressed"].sum()):
+        notes.append(f"{name}: {counted(suppressed, 'count')} of 1 to 9 deaths are suppressed.")
     if (
         "code" in rows
         and (held := rows[rows["code"].str.fullmatch(WITHHELD.pattern) & (rows["deaths"] > 0)]).size

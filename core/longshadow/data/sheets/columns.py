@@ -111,8 +111,10 @@ class Columns:
                     )
         return "."
 
-    def amounts(self, name: str, mark: Mark = ".", unknown: Collection[str] = ()) -> Array:
-        """A column of non-negative numbers; NaN where the text, in lower case, is in `unknown`."""
+    def amounts(
+        self, name: str, mark: Mark = ".", unknown: Collection[str] = (), signed: bool = False
+    ) -> Array:
+        """A column of numbers, not negative unless `signed`; NaN where the text is in `unknown`."""
         values = np.empty(len(self))
         for row, text in enumerate(self.text(name)):
             plain = len(text) < 16 and text.isascii() and text.isdigit()
@@ -121,7 +123,7 @@ class Columns:
                 number = np.nan
             elif number is None:
                 raise self.error(row, f"{describe(name, text)}. Write a number there.")
-            elif number < 0:
+            elif number < 0 and not signed:
                 raise self.error(row, f"{name} is negative ({text}). Write zero or more.")
             elif number > 1e15:
                 raise self.error(row, f"{name} is impossibly large ({text[:30]}). Correct it.")
@@ -182,4 +184,4 @@ def _body(sheet: Sheet, top: int) -> tuple[list[list[str]], list[int], list[str]
 
 def _is_prose(row: list[str]) -> bool:
     cells = [cell for cell in row if cell]
-    return len(cells) == 1 and re.match(r"[#*]|[^\W\d].*(:| .+ )", cells[0][:300]) is not None
+    return len(cells) == 1 and re.match(r"[#*]|[^\W\d].*(:|( \S+){5})", cells[0][:300]) is not None

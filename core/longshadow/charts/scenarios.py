@@ -1,0 +1,191 @@
+"""Scenarios side by side, why one moved the figures, and the regulatory yardsticks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from longshadow.charts import drawing as draw
+from longshadow.charts import risk
+from longshadow.charts.exhibit import Exhibit, Table, compact, number, percent
+from longshadow.valuation.explanation import CHANCES, SEVERITIES, Split
+from longshadow.valuation.result import Valuation
+from longshadow.valuation.solvency import solvency
+
+_CRITERIA = {"variance": "least variance", "cte": "least CTE 95%"}
+
+
+def _by_name(valuations: Sequence[Valuation]) -> dict[str, Valuation]:
+    named: dict[str, Valuation] = {}
+    for valuation in valuations:
+        name = valuation.scenario.name
+        named[f"{name} ({len(named) + 1})" if name in named else name] = valuation
+    return named
+
+
+def compared(
+    valuations: Sequence[Valuation], line: str = "portfolio", tails: bool = False
+) -> Exhibit:
+    """One line's density under each scenario; the first is the baseline."""
+    named = _by_name(valuations)
+    styles = [(draw.GREY, "dot"), *((colour, "solid") for colour in draw.SERIES)]
+    traces = [
+        risk.density_trace(valuation, line, name, colour, tails, dash=dash, fill="none")
+        for (name, valuation), (colour, dash) in zip(named.items(), styles, strict=False)
+    ]
+    curves = {(name, line): valuation.densities[line] for name, valuation in named.items()}
+    x = risk.value_axis(valuations[0], list(curves.values()), tails)
+    tail = pd.Series(
+        {name: valuation.measures[line]["cte_95"] for name, valuation in named.items()}
+    )
+    reading = (
+        f"The worst 5% of futures cost most under “{tail.idxmax()}” ({number(tail.max())} above "
+        f"the mean) and least under “{tail.idxmin()}” ({number(tail.min())})."
+    )
+    figure = draw.figure(traces, xaxis=x, yaxis=risk.density_axis(tails))
+    return Exhibit(f"The {line} under each scenario", figure, reading, risk.curves_frame(curves))
+
+
+def compared_table(valuations: Sequence[Valuation], line: str = "portfolio") -> Table:
+    rows = {name: (v.measures[line], v.errors[line]) for name, v in _by_name(valuations).items()}
+    return risk.measures_table(
+        f"{line.capitalize()} risk by scenario ({risk.unit(valuations[0])})", rows, ["Scenario"]
+    )
+
+
+def mix_table(valuation: Valuation) -> Table:
+    """The portfolio at the mix held, beside the same total value at the best mix."""
+    held = "The book's actual mix" if valuation.study.in_money else "Held at the baseline's best"
+    best = f"Best here ({_CRITERIA[valuation.criterion]})"
+    rows = {}
+    for name, weight, error in (
+        (held, valuation.weight, float("nan")),
+        (best, valuation.optimal_weight, valuation.optimal_weight_error),
+    ):
+        measures, errors = valuation.at_weight(weight)
+        rows[name] = (
+            {"Annuities, ω (%)": 100 * weight} | measures,
+            {"Annuities, ω (%)": 100 * error} | errors,
+        )
+    measure = "sd" if valuation.criterion == "variance" else "cte_95"
+    now, after = (rows[name][0][measure] for name in (held, best))
+    reading = (
+        f"Moving from {percent(valuation.weight, 1)} to {percent(valuation.optimal_weight, 1)} "
+        f"annuities, by baseline value, takes the {risk.MEASURE_NAMES[measure]} from {number(now)} "
+        f"to {number(after)}."
+    )
+    table = risk.measures_table(
+        f"The mix held and the best mix ({risk.unit(valuation)})", rows, ["Mix"], reading
+    )
+    return replace(table, digits={"Annuities, ω (%)": 1})
+
+
+def change_table(split: Split, by: str) -> Table:
+    """The change from the baseline, `by` cause or by shock."""
+    figures, errors = (
+        frame.rename(columns=risk.MEASURE_NAMES).rename_axis(by.capitalize())
+        for frame in (split.figures, split.errors)
+    )
+    parts = split.figures["cte_95"].iloc[:-2]
+    reading = "Nothing differs from the baseline."
+    if len(parts):
+        largest = int(parts.abs().argmax())
+        reading = (
+            f"“{parts.index[largest]}” moves the portfolio's tail most, by "
+            f"{number(parts.iloc[largest], 2, True)}. Each row is that part alone."
+        )
+    return Table(f"The change, by {by}", figures, reading, errors)
+
+
+def variance_shares(split: Split) -> Exhibit:
+    """Where each line's variance comes from."""
+    shares = split.figures.iloc[:-1]
+    traces = [
+        draw.bars(
+            shares.index,
+            shares[line],
+            line,
+            draw.LINE_COLOURS[line],
+            error_y={
+                "array": draw.values(split.errors[line][:-1]),
+                "thickness": 1,
+                "width": 2,
+                "color": draw.GREY,
+            },
+        )
+        for line in shares.columns
+    ]
+    figure = draw.figure(
+        traces, xaxis=draw.axis("Source of risk"), yaxis=draw.axis("Share of variance (%)")
+    )
+    portfolio = shares["portfolio"]
+    reading = (
+        f"The largest part of the portfolio's variance, {portfolio.max():.0f}%, is from "
+        f"{str(portfolio.idxmax()).lower()}. Noise is each age and cause's own movement."
+    )
+    data = Table("", split.figures, errors=split.errors).data
+    return Exhibit("Where the risk comes from", figure, reading, data)
+
+
+def sensitivity_heatmap(split: Split, measure: str = "cte_95") -> Exhibit:
+    """One of the portfolio's risk measures over the chance and the severity of pandemics."""
+    name, grid = (
+        risk.MEASURE_NAMES[measure],
+        split.figures[measure].to_numpy().reshape(len(CHANCES), -1).T,
+    )
+    trace = draw.heatmap(
+        [percent(p) for p in CHANCES], [f"{s:g}×" for s in SEVERITIES], grid, name, 1
+    ) | {
+        "colorscale": [[0, "#F1EEFA"], [1, "#4A3699"]],
+        "zmin": float(grid.min()),
+        "zmax": float(grid.max()),
+        "text": [[compact(value) for value in row] for row in grid],
+        "texttemplate": "%{text}",
+    }
+    figure = draw.figure(
+        [trace],
+        xaxis=draw.axis("Yearly chance of a pandemic (p)", type="category"),
+        yaxis=draw.axis("Severity, against the fitted one", type="category"),
+    )
+    reading = (
+        f"The portfolio's {name} runs from {number(grid.min())} to {number(grid.max())}, with the "
+        f"mix held. The Monte Carlo error is at most ±{number(split.errors[measure].max())}."
+    )
+    data = Table("", split.figures, errors=split.errors).data
+    return Exhibit(f"Portfolio {name} by chance and severity", figure, reading, data)
+
+
+def solvency_table(valuation: Valuation) -> Table:
+    """The standard formula's stresses beside the model's own tails."""
+    lines = list(valuation.lines)
+    headings = {
+        "best estimate": "Best estimate",
+        "mortality": "Mortality +15%",
+        "longevity": "Longevity −20%",
+        "catastrophe": "Catastrophe +0.15 points",
+        "combined": "Solvency II combined",
+    }
+    tails = [valuation.value_at_risk(line, 0.995) for line in lines]
+    model, errors = (
+        pd.DataFrame(
+            {
+                "Model VaR 99.5% (run-off)": [tail[i] for tail in tails],
+                "Model CTE 95% (run-off)": [part[line]["cte_95"] for line in lines],
+            },
+            lines,
+        )
+        for i, part in enumerate((valuation.measures, valuation.errors))
+    )
+    figures = solvency(valuation).loc[lines].rename(columns=headings).join(model)
+    reading = (
+        f"The standard formula gives {number(figures['Solvency II combined'].iloc[-1])} for the "
+        f"portfolio, and the model's 99.5th percentile is {number(tails[-1][0])} above its mean. "
+        "They differ in kind: the model's VaR is over the whole run-off, not one year. Each stress "
+        "counts only on policies that lose by it, from the baseline's best estimate."
+    )
+    labelled = (
+        frame.rename(index=str.capitalize).rename_axis("Line") for frame in (figures, errors)
+    )
+    return Table(
+        f"Solvency II yardsticks ({risk.unit(valuation)})", next(labelled), reading, next(labelled)
+    )

@@ -1,0 +1,133 @@
+"""What a report says, whatever its format."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from longshadow import charts
+from longshadow.base import limits
+from longshadow.base.errors import InputError
+from longshadow.base.types import Progress, silent, stage
+from longshadow.charts import Exhibit, Table
+from longshadow.charts.exhibit import percent
+from longshadow.projection.scenario import BASELINE, Scenario
+from longshadow.valuation import explanation
+from longshadow.valuation.result import Valuation
+from longshadow.valuation.simulation import value_under
+from longshadow.version import __version__
+
+_METHOD = (
+    "Rates start from the last observed year and reach single ages by a cubic spline. Amounts and "
+    "the mix are set under the baseline and then held. Only the risk in death rates is simulated: "
+    "not interest, lapses, premiums, expenses or chance in who dies."
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    lead: Sequence[str]
+    items: Sequence[Exhibit | Table]
+
+
+@dataclass(frozen=True)
+class Contents:
+    title: str
+    assumptions: Sequence[tuple[str, str]]
+    sections: Sequence[Section]
+
+
+def contents(
+    baseline: Valuation, scenarios: Sequence[Scenario], progress: Progress = silent
+) -> Contents:
+    """The baseline, and each of `scenarios` against it."""
+    others = [scenario for scenario in dict.fromkeys(scenarios) if scenario != BASELINE]
+    if len(others) > limits.COMPARED:
+        raise InputError(
+            f"A report takes up to {limits.COMPARED} scenarios (--scenario). Leave some out."
+        )
+    for scenario in others:
+        baseline.study.check(scenario)
+    parts = [
+        stage(progress, i / (len(others) + 1), (i + 1) / (len(others) + 1))
+        for i in range(len(others) + 1)
+    ]
+    mix: list[Exhibit | Table] = (
+        [charts.hedge_curve(baseline), charts.mix_table(baseline)] if baseline.hedgeable else []
+    )
+    sources = charts.variance_shares(explanation.variance_by_source(baseline, parts[0]))
+    items: list[Exhibit | Table] = [
+        charts.densities(baseline),
+        charts.risk_table(baseline),
+        *mix,
+        sources,
+        charts.solvency_table(baseline),
+    ]
+    sections, valuations = [Section("Baseline", BASELINE.describe(), items)], [baseline]
+    for scenario, part in zip(others, parts[1:], strict=True):
+        valuations.append(value_under(baseline, scenario, stage(part, 0, 0.2)))
+        sections.append(_scenario_section(valuations[-1], stage(part, 0.2, 1)))
+    if others:
+        side_by_side: list[Exhibit | Table] = [
+            charts.compared(valuations),
+            charts.compared_table(valuations),
+        ]
+        sections.insert(1, Section("Scenarios side by side", [], side_by_side))
+    return Contents("Mortality risk report", _assumptions(baseline), sections)
+
+
+def _scenario_section(valuation: Valuation, progress: Progress) -> Section:
+    items: list[Exhibit | Table] = [
+        charts.against_baseline(valuation),
+        charts.risk_table(valuation),
+        charts.change_table(
+            explanation.change_by_shock(valuation, stage(progress, 0, 0.3)), "shock"
+        ),
+        charts.change_table(
+            explanation.change_by_cause(valuation, stage(progress, 0.3, 1)), "cause"
+        ),
+    ]
+    if valuation.hedgeable:
+        items.append(charts.mix_table(valuation))
+    notes = valuation.notes[len(valuation.reference.notes) :]
+    return Section(
+        f"Scenario: {valuation.scenario.name}", [*valuation.scenario.describe(), *notes], items
+    )
+
+
+def _assumptions(baseline: Valuation) -> list[tuple[str, str]]:
+    study, rows = baseline.study, []
+    for fit in study.calibrations:
+        chance = (
+            f"; yearly chance {percent(float(fit.parameters['p']), 2)}"
+            if "p" in fit.parameters
+            else ""
+        )
+        rows += [
+            ("Data", f"{fit.label}. {fit.provenance.credit}".strip()),
+            ("Data hash (SHA-256)", fit.provenance.data_hash),
+            (
+                "Model",
+                f"{fit.model}, {fit.likelihood} likelihood; shock year {fit.shock_year or 'none'}{chance}.",
+            ),
+            *(("Warning", text) for text in fit.warnings),
+        ]
+        if fit.checks and (test := fit.checks.backtest):
+            held = percent(test.coverage["cells"][-1])
+            rows.append(
+                (
+                    "Backtest",
+                    f"{test.horizon} years ahead, this model's 95% intervals held {held} of outcomes.",
+                )
+            )
+    return [
+        *rows,
+        ("Policies", study.describe()),
+        *(("Note", text) for text in baseline.notes),
+        ("Method", _METHOD),
+        ("Parameter risk", "Included" if study.parameter_risk else "Not included"),
+        ("Paths", f"{baseline.paths:,}"),
+        ("Seed", str(baseline.seed)),
+        ("Version", f"Long Shadow {__version__}"),
+        ("Made on", datetime.date.today().isoformat()),
+    ]

@@ -1,0 +1,40 @@
+"""`report`: a valuation and some scenarios, to a file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from longshadow.base.errors import InputError
+from longshadow.base.files import PathLike, write_atomically
+from longshadow.base.types import Progress, silent
+from longshadow.projection.scenario import Scenario, load_scenario
+from longshadow.reports.contents import Contents, contents
+from longshadow.reports.page import to_html
+from longshadow.valuation.result import Valuation
+
+ENDINGS = (".html", ".xlsx")
+
+
+def ending_of(out: PathLike) -> str:
+    if (ending := Path(out).suffix.lower()) not in ENDINGS:
+        raise InputError(f"The report's name (--out) is {out}. End it in .html or .xlsx.")
+    return ending
+
+
+def rendered(report_contents: Contents, ending: str) -> bytes:
+    if ending == ".html":
+        return to_html(report_contents).encode()
+    from longshadow.reports.workbook import to_xlsx  # openpyxl is slow to import
+
+    return to_xlsx(report_contents)
+
+
+def report(
+    valuation: Valuation,
+    out: PathLike,
+    scenarios: Sequence[Scenario | PathLike] = (),
+    progress: Progress = silent,
+) -> None:
+    """Write the valuation's baseline, its scenario and further `scenarios` to an .html or .xlsx file."""
+    ending = ending_of(out)
+    every = [valuation.scenario, *map(load_scenario, scenarios)]
+    write_atomically(out, rendered(contents(valuation.reference, every, progress), ending))

@@ -1,0 +1,155 @@
+"""Why a portfolio's figures moved, and where its risk comes from.
+
+Every split reruns the same paths with one part alone switched on. The parts need not add up,
+and what is left is shown as their interaction instead of being spread over them.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longshadow.base.types import Array, Progress, silent, stage
+from longshadow.projection.engine import Case
+from longshadow.projection.scenario import BASELINE, Pandemics, Scenario
+from longshadow.projection.world import Source, World
+from longshadow.valuation import risk
+from longshadow.valuation.result import LINES, Valuation
+
+INTERACTION, TOTAL = "Interaction", "Total"
+CHANCES = (0.0, 0.01, 0.02, 0.04, 0.06, 0.10)
+SEVERITIES = (0.5, 1.0, 1.5, 2.0, 3.0)
+
+_MOVES = ("mean", "sd", "cte_95")
+_SOURCES: tuple[Source, ...] = ("trend", "pandemics", "shocks", "noise")
+_GRID_PATHS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """Figures by part, and their Monte Carlo standard errors."""
+
+    figures: pd.DataFrame
+    errors: pd.DataFrame
+
+    def to_dict(self) -> dict[str, Any]:
+        frames = {"figures": self.figures, "standard_errors": self.errors}
+        return {name: frame.reset_index().to_dict("records") for name, frame in frames.items()}
+
+
+def _split(
+    compute: Callable[[slice], Array], paths: int, parts: Sequence[str], columns: Sequence[str]
+) -> Split:
+    """`compute` gives the parts and then the total, for some paths; the interaction is the rest."""
+
+    def table(some: slice) -> Array:
+        rows = compute(some)
+        return np.vstack([rows[:-1], rows[-1] - rows[:-1].sum(0), rows[-1]])
+
+    index = pd.Index([*parts, INTERACTION, TOTAL], name="part")
+    values = (table(slice(None)), risk.sectioned_error(table, paths))
+    return Split(*(pd.DataFrame(array, index, list(columns)) for array in values))
+
+
+def _changes(
+    valuation: Valuation, runs: Sequence[tuple[str, list[Case]]], progress: Progress
+) -> Split:
+    baseline = valuation.reference
+    raw = valuation.study.valuer.many([cases for _, cases in runs], progress)
+    portfolios = [
+        baseline.portfolio,
+        *(baseline.with_values(v).portfolio for v in raw),
+        valuation.portfolio,
+    ]
+
+    def compute(some: slice) -> Array:
+        measured = [risk.measures(values[some]) for values in portfolios]
+        rows = np.array([[one[name] for name in _MOVES] for one in measured])
+        return np.asarray(rows[1:] - rows[0])
+
+    return _split(compute, valuation.paths, [label for label, _ in runs], _MOVES)
+
+
+def change_by_cause(valuation: Valuation, progress: Progress = silent) -> Split:
+    """The portfolio's change from the baseline if the scenario touched one cause at a time."""
+    scenario = valuation.scenario.effective()
+    causes = tuple(dict.fromkeys(c for fit in valuation.study.calibrations for c in fit.causes))
+    everywhere = scenario.pandemics != Pandemics() or scenario.lingering != 1
+    runs = []
+    for cause in causes:
+        if everywhere or any(cause in (shock.causes or causes) for shock in scenario.shocks):
+            rest = tuple(other for other in causes if other != cause)
+            cases = [Case(scenario, (cause,)), Case(BASELINE, rest)] if rest else [Case(scenario)]
+            runs.append((cause, cases))
+    return _changes(valuation, runs, progress)
+
+
+def change_by_shock(valuation: Valuation, progress: Progress = silent) -> Split:
+    """The portfolio's change from the baseline under each of the scenario's parts alone."""
+    scenario, runs = valuation.scenario, []
+    if scenario.pandemics != Pandemics():
+        runs.append(("Future pandemics", [Case(Scenario(pandemics=scenario.pandemics))]))
+    if scenario.lingering != 1:
+        runs.append(("The present pandemic", [Case(Scenario(lingering=scenario.lingering))]))
+    # All the shocks stay listed, so that the one switched on keeps its own random numbers.
+    shocks = Scenario(shocks=scenario.shocks)
+    for i, shock in enumerate(scenario.shocks):
+        if shock.active:
+            runs.append((f"{i + 1}. {shock.label}", [Case(shocks, shocks=(i,))]))
+    return _changes(valuation, runs, progress)
+
+
+def variance_by_source(valuation: Valuation, progress: Progress = silent) -> Split:
+    """Each line's variance from each source of randomness alone, in per cent of the whole.
+
+    Noise includes the cell walks of `clj-rw`. Parameter risk, if it is on, is what it adds.
+    """
+    study, valuer, cases = valuation.study, valuation.study.valuer, [Case(valuation.scenario)]
+    fitted = World.of(study.calibrations, valuer.paths, valuation.seed, valuer.world.correlation)
+    worlds = [replace(fitted, sources=frozenset([source])) for source in _SOURCES]
+    worlds += [fitted] * study.parameter_risk
+    runs = [
+        valuation.with_values(
+            replace(valuer, world=world).values(
+                cases, stage(progress, i / len(worlds), (i + 1) / len(worlds))
+            )
+        )
+        for i, world in enumerate(worlds)
+    ]
+    lines = [line for line in LINES if line in valuation.lines]
+
+    def compute(some: slice) -> Array:
+        rows = np.array(
+            [[run.values(line)[some].var() for line in lines] for run in [*runs, valuation]]
+        )
+        if study.parameter_risk:
+            rows[-2] = rows[-1] - rows[-2]
+        return np.asarray(
+            100 * np.divide(rows, rows[-1], out=np.zeros_like(rows), where=rows[-1] > 0)
+        )
+
+    parts = [source.capitalize() for source in _SOURCES] + ["Parameters"] * study.parameter_risk
+    return _split(compute, valuation.paths, parts, lines)
+
+
+def sensitivity(valuation: Valuation, progress: Progress = silent) -> Split:
+    """The portfolio's risk measures over a grid of pandemic chances and severities.
+
+    The rest of the scenario, the amounts and ω are held. It takes up to 20,000 paths.
+    """
+    scenario, grid = (
+        valuation.scenario,
+        pd.MultiIndex.from_product([CHANCES, SEVERITIES], names=["p", "severity"]),
+    )
+    settings = [
+        scenario.pandemics.replace(probability=p, frequency=1, severity=s if p else 1)
+        for p, s in grid
+    ]
+    valuer = replace(valuation.study.valuer, paths=min(valuation.paths, _GRID_PATHS))
+    raw = valuer.many(
+        [[Case(scenario.replace(pandemics=setting))] for setting in settings], progress
+    )
+    runs = [valuation.with_values(values).at_weight(valuation.weight) for values in raw]
+    return Split(*(pd.DataFrame([run[i] for run in runs], grid) for i in (0, 1)))

@@ -1,0 +1,186 @@
+"""The tabs under the What-if chart."""
+
+import re
+from datetime import date
+from functools import partial
+
+import streamlit as st
+
+from longshadow import (
+    Scenario,
+    change_by_cause,
+    change_by_shock,
+    charts,
+    sensitivity,
+    variance_by_source,
+)
+from longshadow.base import limits
+from longshadow.base.errors import InputError
+from longshadow.base.files import File
+from longshadow.charts.risk import MEASURE_NAMES
+from longshadow.projection.scenario import BASELINE
+from longshadow.reports.contents import contents
+from longshadow.reports.writing import rendered
+from longshadow_app import controls, display, session, work
+from longshadow_app.studio import editing, sliders
+
+
+def risk_table() -> None:
+    valuation = work.valuation(editing.scenario())
+    display.table(charts.risk_table(valuation))
+    display.notes([valuation.study.describe(), *valuation.notes])
+
+
+def why() -> None:
+    scenario = editing.scenario()
+    valuation = work.valuation(scenario)
+    if valuation.baseline is None:
+        st.markdown(
+            "This is the baseline. Move a slider to see the change split by shock and by cause."
+        )
+    else:
+        shocks, causes = st.columns(2, gap="large")
+        with shocks:
+            display.table(charts.change_table(work.derived(change_by_shock, scenario), "shock"))
+        with causes:
+            display.table(charts.change_table(work.derived(change_by_cause, scenario), "cause"))
+    display.exhibit(charts.variance_shares(work.derived(variance_by_source, scenario)))
+    if valuation.hedgeable:
+        display.table(charts.mix_table(valuation))
+
+
+def heatmap() -> None:
+    if not work.baseline().study.has_pandemics:
+        st.markdown("This fit has no shock to model future pandemics on.")
+        return
+    measure = st.segmented_control(
+        "Measure",
+        ["cte_95", "var_95", "sd"],
+        default="cte_95",
+        required=True,
+        format_func=MEASURE_NAMES.__getitem__,
+        key="measure",
+        persist_state="session",
+    )
+    # The grid sets these three itself, so moving their sliders need not compute it again.
+    scenario = editing.scenario().effective()
+    rest = scenario.replace(
+        pandemics=scenario.pandemics.replace(probability=None, frequency=1, severity=1)
+    )
+    display.exhibit(charts.sensitivity_heatmap(work.derived(sensitivity, rest), measure))
+
+
+def _keep(*scenarios: Scenario) -> None:
+    """Add to the comparison; a scenario replaces one of the same name."""
+    state = session.current()
+    named = {scenario.name: scenario for scenario in (*state.choices.compared, *scenarios)}
+    if len(named) > limits.COMPARED:
+        raise InputError(f"Up to {limits.COMPARED} scenarios can be compared. Remove one first.")
+    state.choose(compared=list(named.values()))
+
+
+def _name_field() -> None:
+    controls.bound(
+        st.text_input,
+        "This scenario's name",
+        editing.scenario().name,
+        lambda name: editing.change(name=name.strip() or "Custom"),
+        "scenario name",
+        max_chars=80,
+        width=280,
+    )
+
+
+def _drop(scenario: Scenario) -> None:
+    state = session.current()
+    state.choose(compared=[other for other in state.choices.compared if other != scenario])
+
+
+def compare() -> None:
+    state = session.current()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _name_field()
+        controls.button(
+            "Add it to the comparison",
+            lambda: _keep(editing.scenario()),
+            disabled=editing.scenario() == BASELINE,
+        )
+        papers = [preset for preset in sliders.usable_presets().values() if preset != BASELINE]
+        controls.button("Add the paper's scenarios", lambda: _keep(*papers))
+    for i, scenario in enumerate(state.choices.compared):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{display.plain(scenario.name)}**", width=260)
+            controls.button(
+                "Open", partial(state.choose, scenario=scenario), key=f"open {i}", type="tertiary"
+            )
+            controls.button("Remove", partial(_drop, scenario), key=f"drop {i}", type="tertiary")
+    if not state.choices.compared:
+        st.caption(f"Keep up to {limits.COMPARED} scenarios, and see them beside the baseline.")
+        return
+    valuations = [work.baseline(), *map(work.valuation, state.choices.compared)]
+    lines = valuations[0].lines
+    line = st.segmented_control(
+        "Line",
+        lines,
+        default="portfolio",
+        required=True,
+        format_func=str.capitalize,
+        key=f"line {lines}",
+        persist_state="session",
+    )
+    display.exhibit(charts.compared(valuations, line, st.session_state["tails"]))
+    display.table(charts.compared_table(valuations, line))
+
+
+def _open(files: list[File]) -> None:
+    scenario = Scenario.load(files[0])
+    session.current().choose(scenario=scenario)
+
+
+def save() -> None:
+    state, scenario = session.current(), editing.scenario()
+    files, report = st.columns(2, gap="large")
+    with files:
+        st.subheader("The scenario", anchor=False)
+        _name_field()
+        name = re.sub(r"\W+", "-", scenario.name.lower()).strip("-") or "scenario"
+        st.download_button(
+            "Save as JSON",
+            scenario.to_json(),
+            f"{name}.json",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        controls.uploader("Open a saved scenario", _open, "scenario file")
+    with report:
+        st.subheader("A report", anchor=False)
+        scenarios = list(dict.fromkeys([scenario, *state.choices.compared]))
+        scenarios = [one for one in scenarios if one != BASELINE][: limits.COMPARED]
+        names = ", ".join(["Baseline", *(one.name for one in scenarios)])
+        st.markdown(
+            display.plain(
+                f"Assumptions, charts and tables for: {names}. The HTML file opens offline."
+            )
+        )
+        if st.button("Prepare the report", type="primary"):
+            inputs = [date.today(), *(one.model_dump_json() for one in scenarios)]
+            made = work.derived(
+                lambda start, progress: contents(start, scenarios, progress), BASELINE, *inputs
+            )
+            for label, ending in (("Download HTML", ".html"), ("Download workbook", ".xlsx")):
+                st.download_button(
+                    label,
+                    partial(rendered, made, ending),
+                    f"long-shadow-report{ending}",
+                    on_click="ignore",
+                    icon=":material/download:",
+                )
+
+
+TABS = {
+    "Risk table": risk_table,
+    "Why it moved": why,
+    "Sensitivity": heatmap,
+    "Compare": compare,
+    "Save and report": save,
+}

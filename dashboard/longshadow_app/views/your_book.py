@@ -1,0 +1,207 @@
+"""Your book: what is valued, at what interest, and how it stands against the best mix and Solvency II."""
+
+from importlib.resources import files
+from typing import Any
+
+import streamlit as st
+
+from longshadow import Book, Interest, charts, load_book, load_curve
+from longshadow.base import limits
+from longshadow.base.files import File
+from longshadow.charts.exhibit import compact, percent
+from longshadow.valuation.interest import HIGHEST_RATE, LOWEST_RATE
+from longshadow_app import controls, display, navigation, session, work
+from longshadow_app.choices import UNSAVED
+
+# A book with more distinct ages than this starts on fewer paths, so that pages answer in seconds.
+_MANY_COHORTS, _FEWER_PATHS = 8, 10_000
+_ROWS_SHOWN = 1000
+
+state = session.current()
+example = (files("longshadow_app") / "static" / "example-book.csv").read_bytes()
+
+
+def use(uploads: list[File]) -> None:
+    book = load_book(uploads[0], st.session_state.get("book decimal"))
+    state.books[UNSAVED] = book
+    state.choose(
+        book=UNSAVED, interest=state.choices.interest if book.interest == Interest() else None
+    )
+    if (
+        len(book.distinct.groupby(["sex", "age"])) > _MANY_COHORTS
+        and state.choices.paths > _FEWER_PATHS
+    ):
+        state.choose(paths=_FEWER_PATHS)
+        st.toast(f"Paths are now {_FEWER_PATHS:,}, for speed. Raise them under Simulation.")
+
+
+def products() -> None:
+    def field(label: str, name: str, least: int, most: int) -> None:
+        def change(value: int) -> None:
+            state.choose(products=state.products.replace(**{name: value}))
+
+        controls.bound(
+            st.number_input,
+            label,
+            getattr(state.products, name),
+            change,
+            name,
+            min_value=least,
+            max_value=most,
+        )
+
+    oldest = limits.OLDEST_AGE - 1
+    annuity, insurance = st.columns([3, 2], gap="large")
+    with annuity, st.container(horizontal=True):
+        field("Annuity: age", "annuity_age", 0, oldest)
+        field("Deferral (years)", "annuity_deferral", 0, oldest)
+        field("Pays for (years)", "annuity_term", 1, limits.HORIZON)
+    with insurance, st.container(horizontal=True):
+        field("Insurance: age", "insurance_age", 0, oldest)
+        field("Term (years)", "insurance_term", 1, limits.HORIZON)
+
+
+def model_points(book: Book) -> None:
+    with st.expander(
+        f"Model points: {min(len(book.points), _ROWS_SHOWN):,} of {len(book.points):,}"
+    ):
+        st.dataframe(
+            book.to_frame(_ROWS_SHOWN),
+            hide_index=True,
+            placeholder="",
+        )
+        st.download_button(
+            "Save as JSON", book.to_json, "book.json", on_click="ignore", icon=":material/download:"
+        )
+        if len(set(book.distinct["sex"])) > 1:
+            controls.choice(
+                st.number_input,
+                "Correlation of the two sexes' trends",
+                "correlation",
+                min_value=-1.0,
+                max_value=1.0,
+                step=0.05,
+                placeholder="as estimated",
+                width=280,
+            )
+
+
+def source() -> None:
+    names: dict[Any, str] = {"": "Two products"} | {
+        key: f"Your book: {display.plain(book.name[:40])}" for key, book in state.books.items()
+    }
+    if state.books:
+        controls.bound(
+            st.segmented_control,
+            "Value",
+            state.choices.book or "",
+            lambda key: state.choose(book=key or None),
+            "book",
+            options=list(names),
+            format_func=names.get,
+            required=True,
+        )
+    if isinstance(state.policies, Book):
+        model_points(state.policies)
+    else:
+        products()
+    controls.uploader(
+        "Upload model points (CSV, xlsx or JSON): product, sex, age, term, deferral, amount, "
+        "count, multiple.",
+        use,
+        "book file",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        controls.button("Try an example book", lambda: use([File("example-book.csv", example)]))
+        st.download_button(
+            "Download it as a template",
+            example,
+            "example-book.csv",
+            on_click="ignore",
+            type="tertiary",
+        )
+        st.selectbox(
+            "Decimal mark",
+            ["point", "comma"],
+            index=None,
+            placeholder="Decimal mark: as the file shows",
+            key="book decimal",
+            label_visibility="collapsed",
+            width=260,
+            on_change=controls.reupload,
+            args=("book file", use),
+        )
+
+
+def set_rate(per_cent: float | None) -> None:
+    if per_cent is not None:
+        state.choose(interest=Interest(rate=round(per_cent / 100, 10)))
+
+
+def basis() -> None:
+    interest = state.policies.interest
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.bound(
+            st.number_input,
+            "Flat interest (% a year)",
+            None if interest.curve else round(100 * interest.rate, 8),
+            set_rate,
+            "rate",
+            min_value=100 * LOWEST_RATE,
+            max_value=100 * HIGHEST_RATE,
+            step=0.25,
+            placeholder="on a curve",
+            width=200,
+        )
+        with st.popover("Use a yield curve"):
+            controls.uploader(
+                "A table of term (years) and spot rate (0.03 or 3%).",
+                lambda uploads: state.choose(
+                    interest=load_curve(uploads[0], st.session_state.get("book decimal"))
+                ),
+                "curve file",
+            )
+        controls.choice(
+            st.segmented_control,
+            "The best mix has the least",
+            "criterion",
+            options=["variance", "cte"],
+            format_func={"variance": "Variance", "cte": "CTE 95%"}.get,
+            required=True,
+        )
+
+
+def results() -> None:
+    scenario = state.choices.scenario
+    valuation = work.valuation(scenario)
+    st.header(display.plain(f"Under the scenario “{valuation.scenario.name}”"), anchor=False)
+    display.notes([valuation.study.describe(), *valuation.notes])
+    portfolio = valuation.measures["portfolio"]
+    best = (
+        f"The best mix has {percent(valuation.optimal_weight)}."
+        if valuation.hedgeable
+        else "There is no other side to hedge it."
+    )
+    display.metrics(
+        ("Mean present value", compact(portfolio["mean"]), "Of the benefits, without premiums."),
+        (
+            "Worst 5% of futures (CTE 95%)",
+            compact(portfolio["cte_95"], sign=True),
+            "Above the mean, over the run-off.",
+        ),
+        ("Share in annuities", percent(valuation.weight), best),
+    )
+    display.table(charts.risk_table(valuation))
+    if valuation.hedgeable:
+        display.table(charts.mix_table(valuation))
+    display.table(charts.solvency_table(valuation))
+    navigation.link("what-if", "Change the scenario")
+
+
+display.heading(
+    "Your book", "What every page values: the paper's two products, or your own model points."
+)
+display.warnings_of(state.calibration)
+source()
+basis()
+results()

@@ -1,0 +1,253 @@
+import io
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+
+import longshadow as ls
+from harness import plain
+from longshadow.base.files import File
+
+HEADER = "product,sex,age,term,deferral,amount,count,mortality multiple\n"
+MIXED = """term,male,40,20,,100000,30,1.5
+term,male,40,10,5,50000,10,1
+whole life,male,70,,,20000,20,1
+immediate annuity,male,68,,,9000,4,0.8
+deferred annuity,male,40,25,25,12000,6,1
+insurance,male,118,30,,1000,1,0.01
+"""
+STILL = {"sigma_eta": 0, "sigma_xi": 0, "sigma_e": 0, "sigma_J": 0, "p": 0}
+CURVE = ls.Interest(curve=[(1, 0.01), (11, 0.04)])
+
+
+def book(rows, header=HEADER):
+    return ls.load_book(File("book.csv", (header + rows).encode()))
+
+
+def life_table_value(
+    calibration, point, spot, rates=lambda log_rates, ages: log_rates, dying=lambda q, year: q
+):
+    """One policy, year by year, from the definitions."""
+    years = 120 - point.age
+    log_rates = rates(
+        plain.cohort(calibration, point.age, years).expected, point.age + np.arange(years)
+    )
+    chances = [
+        dying(1 - np.exp(-point.multiple * np.exp(row).sum()), t)
+        for t, row in enumerate(log_rates, 1)
+    ]
+    alive, value = 1.0, 0.0
+    for year, q in enumerate([*np.minimum(chances, 1), 1], 1):
+        if point.deferral < year <= point.deferral + (point.term or 999):
+            value += alive * (1 - q if point.product == "annuity" else q) / (1 + spot(year)) ** year
+        alive *= 1 - q
+    return value * point.amount * point.count
+
+
+def sides(points, value):
+    return [
+        sum(value(p) for p in points if (p.product == "annuity") == annuity)
+        for annuity in (True, False)
+    ]
+
+
+def test_a_book_on_a_curve_equals_a_life_table(male, altered):
+    policies = book(MIXED).with_interest(CURVE)
+    result = ls.simulate(altered(male, **STILL), book=policies, paths=100)
+    expected = sides(
+        policies.points, lambda p: life_table_value(male, p, lambda t: min(0.007 + 0.003 * t, 0.04))
+    )
+    assert [result.annuity[0], result.insurance[0]] == pytest.approx(expected, rel=2e-6)
+    assert result.portfolio[0] == pytest.approx(sum(expected), rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("shock", "profile"),
+    [
+        ({"kind": "permanent"}, lambda t: 1.0 * (t >= 0)),
+        ({"kind": "transitory"}, lambda t: 1.0 * (t == 0)),
+        ({"kind": "transitory", "recurring": True}, lambda t: 1.0 * (t >= 0)),
+        ({"kind": "fading", "half_life": 4}, lambda t: (t >= 0) * 0.5 ** (t / 4)),
+    ],
+)
+def test_certain_shocks_equal_a_life_table(male, altered, shock, profile):
+    def shocked(log_rates, ages):
+        effect = np.log(3) * profile(np.arange(len(ages)) - 4) * ((ages >= 44) & (ages <= 80))
+        return log_rates + np.outer(effect, [0, 1, 1, 0, 0, 0])
+
+    scenario = ls.Scenario(
+        shocks=[
+            ls.Shock(size=3, causes=["cancer", "circulatory"], ages=(44, 80), year=2027, **shock)
+        ]
+    )
+    result = ls.simulate(altered(male, **STILL), scenario, book(MIXED), paths=100)
+    expected = sides(
+        book(MIXED).points, lambda p: life_table_value(male, p, lambda t: 0.03, rates=shocked)
+    )
+    assert [result.annuity[0], result.insurance[0]] == pytest.approx(expected, rel=2e-6)
+
+
+def test_solvency_equals_a_life_table(male):
+    # The deferred cover at 95 gains from higher mortality, and so must not offset the others.
+    policies = book(MIXED + "term,male,70,20,25,900000,10,1\n")
+
+    def loss(dying):
+        def value(point):
+            both = [
+                life_table_value(male, point, lambda t: 0.03, dying=d)
+                for d in (dying, lambda q, t: q)
+            ]
+            return max(both[0] - both[1], 0)
+
+        return sides(policies.points, value)
+
+    losses = np.array(
+        [
+            loss(d)
+            for d in (
+                lambda q, t: 1.15 * q,
+                lambda q, t: 0.8 * q,
+                lambda q, t: q + 0.0015 * (t == 1),
+            )
+        ]
+    )
+    table = ls.solvency(ls.simulate(male, book=policies, paths=100))
+    np.testing.assert_allclose(
+        table.loc[["annuity", "insurance"], ["mortality", "longevity", "catastrophe"]], losses.T
+    )
+    assert table.loc["insurance", "longevity"] > 0 == table.loc["annuity", "mortality"]
+    m, lon, cat = losses.sum(1)
+    assert table.loc["portfolio", "combined"] == pytest.approx(
+        np.sqrt(m**2 + lon**2 + cat**2 - 0.5 * m * lon + 0.5 * m * cat)
+    )
+
+
+def test_the_papers_two_policies_as_a_book_equal_the_built_in_result():
+    built_in = ls.simulate("us-male", "endemic", paths=5000)
+    a, i = built_in.scales[0] * [built_in.weight, 1 - built_in.weight]
+    own = ls.simulate(
+        "us-male",
+        "endemic",
+        book(f"annuity,male,35,30,30,{a:.17g},1,1\nterm,male,35,30,0,{i:.17g},1,1"),
+        paths=5000,
+    )
+    np.testing.assert_allclose(own.portfolio, built_in.portfolio, rtol=1e-12)
+    assert (own.weight, own.optimal_weight) == pytest.approx(
+        (built_in.weight, built_in.optimal_weight), rel=1e-10
+    )
+
+
+def test_splitting_a_model_point_changes_nothing():
+    first, rest = MIXED.split("\n", 1)
+    split = f"{first.replace(',30,', ',12,')}\n{rest}{first.replace(',30,', ',18,')}"
+    whole, parts = (
+        ls.simulate("us-male-rw", book=book(rows), paths=2000) for rows in (MIXED, split)
+    )
+    assert np.array_equal(whole.portfolio, parts.portfolio)
+
+
+def test_a_policys_paths_do_not_depend_on_the_rest_of_the_book():
+    alone, among = (
+        ls.simulate("us-male-rw", "catastrophe", book(rows), paths=2000)
+        for rows in (
+            "annuity,male,68,,,9000,4,0.8",
+            "annuity,male,68,,,9000,4,0.8\nterm,male,20,90,,1,1,1",
+        )
+    )
+    np.testing.assert_allclose(alone.annuity, among.annuity, rtol=1e-6)
+    assert (alone.hedgeable, alone.weight, alone.lines) == (False, 1, ("portfolio",))
+
+
+def test_both_sexes_meet_the_same_pandemics_and_correlated_trends(altered):
+    pair = book("annuity,female,60,,,1,1,1\nterm,male,60,30,,1,1,1")
+    fits = [ls.load_calibration(name) for name in ("us-male", "us-female")]
+
+    def correlation(policies, **changes):
+        result = ls.simulate(
+            [altered(fit, **(STILL | changes)) for fit in fits], book=policies, paths=5000
+        )
+        return np.corrcoef(result.annuity, result.insurance)[0, 1]
+
+    level = book("annuity,female,60,20,,1,1,1\nterm,male,60,20,,1,1,1")
+    struck = ls.simulate(
+        [altered(fit, **(STILL | {"p": 0.05})) for fit in fits], book=level, paths=2000
+    )
+    calm = ls.simulate([altered(fit, **STILL) for fit in fits], book=level, paths=2000)
+    spared = struck.annuity == calm.annuity
+    assert np.array_equal(spared, struck.insurance == calm.insurance)
+    assert spared.mean() == pytest.approx(0.95**20, abs=0.03)
+    assert correlation(pair.with_correlation(0), sigma_eta=0.25) == pytest.approx(0, abs=0.04)
+    assert correlation(pair.with_correlation(0.5), sigma_eta=0.25) == pytest.approx(
+        correlation(pair.with_correlation(1), sigma_eta=0.25) / 2, abs=0.04
+    )
+    result = ls.simulate("us-male", book=pair, paths=1000)
+    assert "correlation of 0.8" in result.notes[0]
+    assert np.array_equal(
+        result.portfolio, ls.simulate("us-female", book=pair, paths=1000).portfolio
+    )
+    assert result.annuity.mean() == pytest.approx(
+        ls.simulate("us-female", book=book("annuity,female,60,,,1,1,1"), paths=1000).annuity.mean()
+    )
+    with pytest.raises(ls.InputError, match=r"sex 'female'.*--with"):
+        ls.simulate(fits[0], book=pair)
+
+
+def test_a_book_reads_the_same_in_every_form(tmp_path):
+    expected = book("term,male,40,20,,1250000.5,30,1.5\nannuity,female,68,,,9000,4,0.8").points
+    european = "My book\n\nGender;Type;AGE;Term;Sum assured;Policies;Multiplier\n"
+    european += "M;Term Life;40;20;€1.250.000,50;30;150%\nf;Pension;68;life;€9.000;4;0,8\n"
+    assert ls.load_book(File("b.csv", european.encode("utf-16"))).points == expected
+    workbook = openpyxl.Workbook()
+    for row in [
+        HEADER.split(","),
+        ["term", "male", 40, 20, None, 1250000.5, 30, 1.5],
+        ["annuity", "F", 68.0, None, 0, 9000, 4, 0.8],
+    ]:
+        workbook.active.append(row)
+    workbook.save(stream := io.BytesIO())
+    assert ls.load_book(File("b.xlsx", stream.getvalue())).points == expected
+    saved = ls.Book(points=expected).with_interest(CURVE)
+    saved.save(tmp_path / "b.json")
+    assert ls.load_book(tmp_path / "b.json") == saved
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("endowment,male,40,20,,1,1,1", "product is 'endowment'"),
+        ("term,,40,20,,1,1,1", "sex is empty"),
+        ("term,male,40.5,20,,1,1,1", "age is '40.5'"),
+        ("term,male,140,20,,1,1,1", "age is '140'"),
+        ("term,male,40,,,1,1,1", "term insurance needs a term"),
+        ("whole-life,male,40,20,,1,1,1", "whole-life insurance has no term"),
+        ("deferred annuity,male,40,,,1,1,1", "a deferred annuity needs a deferral"),
+        ("annuity,male,60,,60,1,1,1", "it would start at age 120"),
+        ("term,male,40,20,,-5,1,1", "amount is negative"),
+        ("term,male,40,20,,,1,1", "amount is empty"),
+        ("term,male,40,20,,1,1,150", "multiple is '150'"),
+        ("whole life annuity policy", "product is 'whole life annuity policy'"),
+    ],
+)
+def test_a_bad_row_is_named(row, message):
+    with pytest.raises(ls.InputError, match=f"book.csv, row 8: {message}"):
+        book(MIXED + row)
+
+
+def test_the_command_takes_a_book_and_a_curve(run, tmp_path):
+    (tmp_path / "book.csv").write_text(
+        HEADER.replace("mortality multiple", "loading") + MIXED + "term,female,30,5,,1000,,1"
+    )
+    (tmp_path / "curve.csv").write_text("Maturity;Spot rate\n11;4%\n1;-0,25%\n")
+    assert ls.load_curve(tmp_path / "curve.csv").curve == ((1, -0.0025), (11, 0.04))
+    files = ["--book", tmp_path / "book.csv", "--curve", tmp_path / "curve.csv"]
+    status, out, err = run(
+        "simulate", "us-male", *files, "--criterion", "cte", "--paths", 2000, "--json"
+    )
+    result = json.loads(out)
+    assert status == 0 and "'loading' were not used" in err and "count is empty in 1 row" in err
+    assert result["portfolio"]["mean"] == pytest.approx(
+        result["annuity"]["mean"] + result["insurance"]["mean"]
+    )
+    assert result["optimal_portfolio"]["cte_95"] < result["portfolio"]["cte_95"]
+    assert result["solvency"]["portfolio"]["combined"] > 0

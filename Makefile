@@ -16,7 +16,7 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 
 bench: .venv/dev-installed
-	$(BIN)/python -m benchmarks $(ARGS)
+	DATA=$(DATA) $(BIN)/python -m benchmarks $(ARGS)
 
 calibrations: .venv/run-installed
 	$(BIN)/python scripts/build_calibrations.py $(DATA)

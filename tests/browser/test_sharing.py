@@ -66,6 +66,9 @@ def test_users_text_stays_text_on_the_page(browser, url):
     page.get_by_text("multiplied by 2").wait_for()
     drive.settle(page)
     assert HOSTILE in main_text(page).replace("\u2060", "")
+    page.get_by_role("tab", name="Compare").click()
+    page.get_by_role("button", name="Add it to the comparison").click()
+    drive.settle(page)
     assert scenario.name in page.locator(".legendtext").all_text_contents()
     assert page.locator("[data-testid=stMain] :is(a[href*=example], .katex)").count() == 0
 

@@ -40,3 +40,14 @@ def test_quick_moves_do_not_undo_a_preset(browser, url):
     drive.settle(page)
     text = page.get_by_test_id("stMain").inner_text()
     assert "1.8% yearly chance" in text and "multiplied by 10" in text
+
+
+def test_long_work_shows_progress_and_can_be_stopped(browser, url):
+    page = drive.visit(
+        browser, f"{url}/your-data?model=clj-rw&paths=1000000&seed=9&parameter_risk=True"
+    )
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name="What-if").click()
+    page.get_by_test_id("stProgress").wait_for()
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
+    page.get_by_role("button", name="Resume").wait_for()
+    assert page.locator(".js-plotly-plot").count() == 0

@@ -113,13 +113,25 @@ def test_the_splits_equal_separate_runs():
     )
 
 
-def test_the_variance_split_finds_each_source(male, altered):
-    shares = ls.variance_by_source(value(20_000, shocks=[WAR])).figures
-    assert (shares.iloc[:4] > 0).all().all() and shares.loc["Interaction"].abs().max() < 5
-    only_noise = ls.simulate(altered(male, sigma_eta=0, sigma_xi=0, p=0), paths=2000)
-    assert ls.variance_by_source(only_noise).figures["portfolio"].tolist() == pytest.approx(
-        [0, 0, 0, 100, 0, 100], abs=1e-6
+def test_the_variance_split_equals_models_with_one_source_each(male, altered):
+    book, war = ls.Products().to_book(), ls.Scenario(shocks=[WAR])
+    whole = ls.simulate(male, war, book, paths=3000)
+    shares, off = (
+        ls.variance_by_source(whole).figures["portfolio"],
+        {"sigma_eta": 0, "sigma_xi": 0, "p": 0, "sigma_e": 0},
     )
+    for part, on in {
+        "Trend": ("sigma_eta", "sigma_xi"),
+        "Pandemics": ("p",),
+        "Noise": ("sigma_e",),
+        "Shocks": (),
+    }.items():
+        model = altered(male, **{name: 0 for name in off if name not in on})
+        alone = ls.simulate(model, "baseline" if on else war, book, paths=3000)
+        assert shares[part] == pytest.approx(
+            100 * alone.portfolio.var() / whole.portfolio.var(), rel=1e-3
+        )
+    assert shares.iloc[:-1].sum() == pytest.approx(100)
 
 
 def test_a_cell_of_the_sensitivity_grid_is_that_scenario():

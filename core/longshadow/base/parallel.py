@@ -15,6 +15,8 @@ from longshadow.base.types import Progress, silent
 
 Result = TypeVar("Result")
 
+CONNECT_SECONDS = 10
+
 _MOST_JOBS = 256
 _DEFAULT_JOBS = 8
 
@@ -122,7 +124,7 @@ def _backend(threads: int, scheduler: str | None) -> Iterator[None]:
             '--scheduler needs Dask. Install Long Shadow with its dask extra: pip install ".[dask]"'
         ) from None
     try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
             f"No Dask scheduler answers at {scheduler}. Check --scheduler (such as "

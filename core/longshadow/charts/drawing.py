@@ -63,9 +63,14 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def values(sequence: Any) -> list[Any]:
-    """Numbers or labels for a trace: a plain list with short numbers and None for gaps."""
+def values(sequence: Any) -> Any:
+    """Numbers or labels for a trace: a plain list with short numbers and None for gaps.
+
+    Float32 arrays stay as they are, which Plotly copies and sends far faster.
+    """
     array = np.asarray(sequence)
+    if array.dtype == np.float32:
+        return array
     if array.ndim > 1:
         return [values(row) for row in array]
     if array.dtype.kind != "f":

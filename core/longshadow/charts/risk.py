@@ -8,7 +8,7 @@ import pandas as pd
 
 from longshadow.base.types import Array
 from longshadow.charts import drawing as draw
-from longshadow.charts.exhibit import Exhibit, Table, number, percent
+from longshadow.charts.exhibit import Exhibit, Table, compact, number, percent
 from longshadow.valuation.result import LINES, Valuation
 
 MEASURE_NAMES = {
@@ -50,12 +50,10 @@ def density_axis(tails: bool) -> dict[str, Any]:
 def density_trace(
     valuation: Valuation, line: str, name: str, colour: str, tails: bool, **more: Any
 ) -> draw.Trace:
-    x, height = valuation.densities[line]
+    x, height = (part.astype(np.float32) for part in valuation.densities[line])
     if tails:
-        return draw.line(
-            x, np.where(height > 1e-5 * height.max(), height, np.nan), name, colour, **more
-        )
-    fill = {"fill": "tozeroy", "fillcolor": draw.faded(colour, 0.13)}
+        height[height < 1e-5 * height.max()] = np.nan
+    fill = {} if tails else {"fill": "tozeroy", "fillcolor": draw.faded(colour, 0.13)}
     return draw.line(x, height, name, colour, **(fill | more))
 
 
@@ -93,19 +91,10 @@ def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
     curves: dict[tuple[str, str], tuple[Array, Array]] = {}
     for line in reversed(valuation.lines):
         move = valuation.measures[line]["mean"] - baseline.measures[line]["mean"]
-        first = line == "portfolio"
-        content[f"{line}: mean {number(move, 2, True)}" if move else line] = [
-            density_trace(
-                baseline, line, "baseline", draw.GREY, tails, dash="dot", showlegend=first
-            ),
-            density_trace(
-                valuation,
-                line,
-                name if valuation.baseline else "scenario",
-                draw.LINE_COLOURS[line],
-                tails,
-                showlegend=first,
-            ),
+        title = f"{line}: mean {compact(move, sign=True)}" if move else line
+        content[title] = [
+            density_trace(baseline, line, "baseline", draw.GREY, tails, dash="dot"),
+            density_trace(valuation, line, name, draw.LINE_COLOURS[line], tails),
         ]
         pair = {
             ("Baseline", line): baseline.densities[line],
@@ -114,8 +103,17 @@ def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
         axes.append(value_axis(valuation, list(pair.values()), tails))
         curves |= pair
     axes = [axis | {"title": {"text": ""}} for axis in axes[:-1]] + axes[-1:]
-    legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 0.97, "yanchor": "bottom"}
-    figure = draw.panels(content, axes, density_axis(tails), 1, 165, legend=legend)
+    # Fixed margins and no legend: Plotly would draw the figure again to make room for each.
+    fixed = {"automargin": False}
+    figure = draw.panels(
+        content,
+        [axis | fixed for axis in axes],
+        density_axis(tails) | fixed | {"showticklabels": tails},
+        1,
+        165,
+        margin={"l": 64 if tails else 36, "r": 10, "t": 6, "b": 52},
+        showlegend=False,
+    )
     now, before = valuation.measures["portfolio"], baseline.measures["portfolio"]
     if now == before:
         reading = (
@@ -123,7 +121,7 @@ def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
         )
     else:
         reading = (
-            f"The portfolio's standard deviation goes from {number(before['sd'])} to "
+            f"Dotted grey is the baseline. The portfolio's SD goes from {number(before['sd'])} to "
             f"{number(now['sd'])}, its worst 5% (CTE 95%) from {number(before['cte_95'])} to "
             f"{number(now['cte_95'])} above the mean, and its mean by "
             f"{number(now['mean'] - before['mean'], 2, True)}."

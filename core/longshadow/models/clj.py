@@ -134,5 +134,6 @@ def _second_shock(data: MortalityData, first: Search, progress: Progress) -> int
     if not others:
         return None
     path = _shock_path(first.best.parameters, first.pattern, data.deaths.shape[1:])
-    second = find_shock(replace(data, deaths=data.deaths * np.exp(-path)), others, progress)
+    trend = {name: first.best.parameters[name] for name in first.calm.parameters}
+    second = find_shock(replace(data, deaths=data.deaths * np.exp(-path)), others, progress, trend)
     return data.years[second.pattern] if second.gain > second.bar else None

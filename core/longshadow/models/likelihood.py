@@ -78,18 +78,19 @@ class Likelihood:
         """The log-likelihood, summed over every pattern."""
         return float(logsumexp(self.by_pattern(parameters)))
 
-    def by_pattern(self, parameters: Parameters) -> Array:
-        """ln P(pattern, data) for each pattern; -inf where the model has no such pattern."""
+    def by_pattern(self, parameters: Parameters, only: Sequence[int] | None = None) -> Array:
+        """ln P(pattern, data) for each pattern; -inf for shock years not possible or not in `only`."""
         q, years = parameters, self.years
         loadings, drifts, volatilities = trend_loadings(q, self.causes)
         drift, loadings = loadings @ drifts, loadings * volatilities
-        joint = np.zeros(years + 1)
+        wanted = np.arange(years * ("mu" in q)) if only is None else np.array(only)
+        joint = np.full(years + 1, -np.inf)
+        joint[wanted] = joint[years] = 0
         if "mu" in q:
             values = curve(q["pi_1"], q["alpha"], q["beta"], years)
-            lag = np.arange(years) - np.arange(years)[:, None]
+            lag = np.arange(years) - wanted[:, None]
             changes = np.diff(values[np.maximum(lag, 0)] * (lag >= 0)[..., None], axis=1)
-        else:
-            joint[:years] = -np.inf
+            joint += self._prior(q["p"], np.arange(years + 1))[0]
         for term in self._terms:
             calm, variances = self._calm(term, drift), self._variances(term, q)
             plain = Blocks(calm, loadings, variances, np.zeros((0, 0, 0))).log_density
@@ -97,7 +98,7 @@ class Likelihood:
             if "mu" not in q:
                 continue
             # Only the runs that reach the shock differ from the calm ones.
-            patterns, runs = np.nonzero(term.steps[:, -1] + 1 >= np.arange(years)[:, None])
+            patterns, runs = np.nonzero(term.steps[:, -1] + 1 >= wanted[:, None])
             size = max(1, _BATCH_NUMBERS // calm[0].size)
             for start in range(0, len(runs), size):
                 pattern, run = patterns[start : start + size], runs[start : start + size]
@@ -105,9 +106,7 @@ class Likelihood:
                 residuals = np.einsum("bmc,cx->bmcx", jump, -q["mu"])
                 residuals += calm if len(calm) == 1 else calm[run]
                 struck = Blocks(residuals, loadings, variances, q["sigma_J"] * jump).log_density
-                np.add.at(joint, pattern, term.sign * (struck - plain[run]))
-        if "mu" in q:
-            joint += [self._prior(q["p"], pattern)[0] for pattern in range(years + 1)]
+                np.add.at(joint, wanted[pattern], term.sign * (struck - plain[run]))
         return np.where(np.isfinite(joint), joint, -np.inf)
 
     def value_and_gradient(
@@ -132,7 +131,7 @@ class Likelihood:
         by_drift, by_loadings = np.zeros_like(drift), np.zeros_like(loadings)
         changes = np.zeros((self.years - 1, self.causes))
         by_changes = np.zeros_like(changes)
-        total = 0.0
+        total = np.zeros(())
         if "mu" in q:
             total, by["p"][...] = self._prior(q["p"], pattern)
             values, slopes = curve_and_slopes(q["pi_1"], q["alpha"], q["beta"], self.years)
@@ -183,8 +182,7 @@ class Likelihood:
     def _variances(term: _Term, q: Parameters) -> Array:
         return np.asarray(q.get("sigma_w", 0.0) ** 2 + q["sigma_e"] ** 2 * term.eigenvalues)
 
-    def _prior(self, p: Array, pattern: int) -> tuple[float, float]:
+    def _prior(self, p: Array, pattern: Array | int) -> tuple[Array, Array]:
         """The geometric ln P(pattern), and its derivative in logit p."""
         struck = pattern < self.years
-        value = pattern * np.log1p(-p) + struck * np.log(p)
-        return float(value), float(struck * (1 - p) - pattern * p)
+        return pattern * np.log1p(-p) + struck * np.log(p), struck * (1 - p) - pattern * p

@@ -15,7 +15,7 @@ Objective = Callable[[Parameters], tuple[float, Parameters]]
 MAX_STEPS = 4000
 
 _STEPS_A_ROUND = 250
-_LONG_VECTOR = 20
+_LONG_VECTOR = 8
 # The step, in standard errors, over which the exact gradient is differenced for the Hessian.
 _DIFFERENCE = 2e-4
 # A fit has converged when a Newton step would gain less than this many log-likelihood points.
@@ -71,10 +71,12 @@ def maximise(
     progress: Progress = silent,
     *,
     keep_sign: str | None = None,
+    tolerance: float = 1e-4,
 ) -> Maximum:
     """Limited-memory BFGS with the exact gradient, rescaled every few hundred steps.
 
-    The entries of the parameter `keep_sign` may not cross zero.
+    The entries of the parameter `keep_sign` may not cross zero. `tolerance` bounds the slope
+    left, in log-likelihood points for each standard error.
     """
     surface = Surface(objective, Layout.of(start, causes))
     layout = surface.layout
@@ -102,13 +104,16 @@ def maximise(
                 "maxiter": min(_STEPS_A_ROUND, MAX_STEPS - steps),
                 "maxcor": 30,
                 "ftol": 1e-14,
-                "gtol": 1e-4,
+                "gtol": tolerance,
             },
         )
         steps += max(result.nit, 1)
-        settled = bool(np.abs(result.jac).max() < 1e-3 or cost - result.fun < 1e-5)
+        reached = vector + result.x * scales
+        pressed = np.where(result.jac > 0, reached - bounds[0], bounds[1] - reached) < 1e-9
+        steep = np.abs(result.jac[~pressed]).max(initial=0)
+        settled = bool(steep < 10 * tolerance or cost - result.fun < tolerance / 10)
         cost = float(result.fun)
-        vector = layout.pack(normalised(layout.unpack(vector + result.x * scales)))
+        vector = layout.pack(normalised(layout.unpack(reached)))
     return Maximum(layout.unpack(vector), -cost, steps, settled and cost < 1e15)
 
 

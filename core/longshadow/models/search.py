@@ -20,6 +20,7 @@ POINTS_A_PARAMETER = 2
 
 _FEWEST_CALM_YEARS = 5
 _TALL_CURVE = 2.0
+_ROUGH = 0.02  # a tolerance that is enough to compare peaks by
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,14 @@ def climb(
         return maximise(target, start, causes, progress)
     tall = _with_curves(start, slice(None), _TALL_CURVE * np.sign(start["pi_1"]))
     held = [
-        maximise(target, point, causes, stage(progress, i * 0.4, (i + 1) * 0.4), keep_sign="pi_1")
+        maximise(
+            target,
+            point,
+            causes,
+            stage(progress, i * 0.4, (i + 1) * 0.4),
+            keep_sign="pi_1",
+            tolerance=_ROUGH,
+        )
         for i, point in enumerate([start, tall])
     ]
     better = max(held, key=lambda maximum: maximum.value)
@@ -103,17 +111,23 @@ def highest_peak(target: Objective, best: Maximum, causes: int, progress: Progre
     return replace(best, steps=steps)
 
 
-def find_shock(data: MortalityData, candidates: Sequence[int], progress: Progress) -> Search:
+def find_shock(
+    data: MortalityData,
+    candidates: Sequence[int],
+    progress: Progress,
+    trend: Parameters | None = None,
+) -> Search:
     """Screen the candidates at their starting values, and fit the best.
 
     Always with the conditional form and the penalty: under the exact form a "shock" can soak
-    up decades of unexplained trend, and would be found where there is none.
+    up decades of unexplained trend, and would be found where there is none. Given a `trend`
+    that is already fitted, it starts from that and climbs only the nearest peak.
     """
     log_rates = data.log_rates()[0]
     years, causes, ages = log_rates.shape
     likelihood = Likelihood(log_rates, "conditional")
     target = objective(likelihood, [years], True)
-    calm = maximise(target, paper_start(data, years), causes, stage(progress, 0, 0.3))
+    calm = maximise(target, trend or paper_start(data, years), causes, stage(progress, 0, 0.3))
 
     def screened(pattern: int) -> float:
         return objective(likelihood, [pattern], True)(
@@ -122,7 +136,11 @@ def find_shock(data: MortalityData, candidates: Sequence[int], progress: Progres
 
     pattern = max(candidates, key=screened)
     target = objective(likelihood, [pattern], True)
-    best = climb(target, paper_start(data, pattern), causes, stage(progress, 0.3, 1))
+    if trend:
+        start = shock_start(calm.parameters, log_rates, pattern)
+        best = maximise(target, start, causes, stage(progress, 0.3, 1), tolerance=_ROUGH)
+    else:
+        best = climb(target, paper_start(data, pattern), causes, stage(progress, 0.3, 1))
     gain = best.value + penalty(best.parameters)[0] - calm.value
     curve_parameters = 3 * causes if pattern < years - 1 else 0
     return Search(

@@ -1,6 +1,7 @@
 """The part of the future that no scenario touches: the trends, the cell walks and the noise."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import groupby
 
 import numpy as np
@@ -13,8 +14,13 @@ from longshadow.projection.world import Track, World
 
 def running_total(values: Array) -> Array:
     """The cumulative sum over the first axis, as a matrix product, which is several times faster."""
-    ones = np.tri(len(values), dtype=values.dtype)
-    return np.asarray(ones @ values.reshape(len(values), -1)).reshape(values.shape)
+    totals = _ones_below(len(values)) @ values.reshape(len(values), -1)
+    return np.asarray(totals).reshape(values.shape)
+
+
+@cache
+def _ones_below(size: int) -> Array:
+    return np.tri(size, dtype=np.float32)
 
 
 class Calm:

@@ -8,9 +8,12 @@ can be reached without drawing those before it.
 Every choice here is part of the results: changing one changes the digits behind saved links.
 """
 
+import hashlib
+import struct
 from enum import IntEnum
 
 import numpy as np
+from scipy.special import ndtri
 
 from longshadow.base.types import Array
 
@@ -18,6 +21,8 @@ BLOCK = 1000
 """Paths in a block."""
 
 _HALF = BLOCK // 2
+_ORIGIN = np.random.SeedSequence(0)
+_QUANTILES = ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
 
 
 class Purpose(IntEnum):
@@ -32,47 +37,40 @@ class Purpose(IntEnum):
     PARAMETERS = 8
 
 
-def _polar(radial: Array, angular: Array, scale: float) -> tuple[Array, Array]:
-    """Box-Muller's radius and angle in float32, from two arrays of random int32.
-
-    Unlike NumPy's own normals this uses a fixed number of bits a draw, which is what gives
-    draws addresses, and it is vectorised. Its largest value is 6.7 standard deviations.
-    """
-    radius = radial.astype(np.float32)
-    np.abs(radius, out=radius)
-    radius += np.float32(0.5)
-    radius *= np.float32(2.0**-31)
-    np.log(radius, out=radius)
-    radius *= np.float32(-2 * scale**2)
-    np.sqrt(radius, out=radius)
-    angle = angular.astype(np.float32)
-    angle *= np.float32(np.pi * 2.0**-31)
-    return radius, angle
-
-
 class Draws:
     """The random numbers of one block of paths. Arrays have the block's paths as their last axis."""
 
     def __init__(self, seed: int, block: int) -> None:
         self._seed, self._block = seed, block
+        self._generator, self._position = np.random.PCG64DXSM(_ORIGIN), 0
 
-    def _stream(self, address: tuple[int, ...]) -> np.random.PCG64DXSM:
-        key = (self._block, *address)
-        return np.random.PCG64DXSM(np.random.SeedSequence(self._seed, spawn_key=key))
+    def _place(self, address: tuple[int, ...]) -> int:
+        """Where a stream starts in the generator's cycle of 2¹²⁸, too long for two ever to meet."""
+        name = struct.pack(f"<{len(address) + 2}Q", self._seed, self._block, *address)
+        return int.from_bytes(hashlib.blake2b(name, digest_size=16).digest(), "little")
 
     def _bits(self, address: tuple[int, ...], rows: int, skip: int = 0) -> Array:
-        stream = self._stream(address)
-        stream.advance(skip * _HALF)
-        return np.asarray(stream.random_raw(rows * _HALF))
+        start = self._place(address) + skip * _HALF
+        self._generator.advance((start - self._position) % 2**128)
+        self._position = start + rows * _HALF
+        return np.asarray(self._generator.random_raw(rows * _HALF))
 
     def normals(
         self, address: tuple[int, ...], years: range, width: int, scale: float = 1.0
     ) -> Array:
-        """Normal draws with standard deviation `scale`, as (year, width, path)."""
-        bits = self._bits(address, len(years) * width, years.start * width)
-        halves = bits.view(np.int32).reshape(-1, 2, _HALF)
-        radius, angle = _polar(halves[:, 0], halves[:, 1], scale)
-        out = np.empty(halves.shape, np.float32)
+        """Normal draws with standard deviation `scale`, as float32 (year, width, path).
+
+        By Box and Muller's transform, which unlike NumPy's own normals is vectorised and takes
+        a fixed number of bits a draw, so that draws have addresses. It reaches ±6.7.
+        """
+        bits = self._bits(address, len(years) * width, years.start * width).view(np.int32)
+        out = bits.astype(np.float32).reshape(-1, 2, _HALF)
+        radius, angle = np.abs(out[:, 0]), out[:, 1] * np.float32(np.pi * 2.0**-31)
+        radius += np.float32(0.5)
+        radius *= np.float32(2.0**-31)
+        np.log(radius, out=radius)
+        radius *= np.float32(-2 * scale**2)
+        np.sqrt(radius, out=radius)
         np.multiply(np.cos(angle), radius, out=out[:, 0])
         np.multiply(np.sin(angle, out=angle), radius, out=out[:, 1])
         return out.reshape(len(years), width, BLOCK)
@@ -83,18 +81,16 @@ class Draws:
         return np.asarray(uniforms < round(probability * 2**32))
 
     def normals_at(self, address: tuple[int, ...], counters: Array) -> Array:
-        """One standard normal for each uint64 counter, by SplitMix64; `counters` is overwritten.
+        """One standard normal for each uint64 counter; `counters` is overwritten.
 
         For the few cells of the few years that a pandemic strikes, where drawing all is waste.
+        SplitMix64's mixing picks one of 65,536 equally likely quantiles, which reach ±4.3.
         """
-        state = counters
+        state, spare = counters, np.empty_like(counters)
         state *= np.uint64(0x9E3779B97F4A7C15)
-        state += np.uint64(self._stream(address).random_raw())
+        state += np.uint64(self._place(address) % 2**64)
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-            state ^= state >> np.uint64(shift)
+            state ^= np.right_shift(state, np.uint64(shift), out=spare)
             state *= np.uint64(factor)
-        state ^= state >> np.uint64(31)
-        halves = state.view(np.int32)
-        radius, angle = _polar(halves[..., ::2], halves[..., 1::2], 1.0)
-        radius *= np.cos(angle, out=angle)
-        return radius
+        state >>= np.uint64(48)
+        return np.asarray(_QUANTILES.take(state.view(np.int64)))

@@ -8,6 +8,7 @@ the costly one, and no scenario touches it, so it is cached apart from pandemics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from longshadow.base.types import Array
 from longshadow.projection.calm import Calm
 from longshadow.projection.draws import BLOCK, Draws
 from longshadow.projection.dynamics import Dynamics
-from longshadow.projection.pandemics import FuturePandemics
+from longshadow.projection.pandemics import BAND, FuturePandemics
 from longshadow.projection.scenario import BASELINE, Scenario
 from longshadow.projection.shocks import ShockEffect, streams
 from longshadow.projection.world import SOURCES, Track, World
@@ -64,10 +65,12 @@ class Projector:
         self._world, self._dynamics, self._tracks = world, dynamics, tracks
         self._key = digest(dynamics.fingerprint, tracks, world.seed, world.correlation)
         causes = len(dynamics.causes)
-        self._ends = np.cumsum([track.years for track in tracks])
-        block_bytes = int(self._ends[-1]) * causes * BLOCK * 4 * len(populations)
+        self._ends = list(accumulate(track.years for track in tracks))
+        block_bytes = self._ends[-1] * causes * BLOCK * 4 * len(populations)
         self._cached_blocks = _CACHE_SHARE // block_bytes if 10 * block_bytes < _CACHE_SHARE else 0
-        self._scratch = np.empty((max(track.years for track in tracks), causes, BLOCK), np.float32)
+        self._scratch = np.empty(
+            (max(track.years for track in tracks) + BAND, causes, BLOCK), np.float32
+        )
 
         self._counted = [i for i, c in enumerate(dynamics.causes) if c in (case.causes or [c])]
         self.levels = [
@@ -101,7 +104,7 @@ class Projector:
             parts = list(self._calm.departures(draws))
             stacked = parts[0] if len(parts) == 1 else np.concatenate(parts)
             CALM_CACHE.put((self._key, block), stacked)
-        return iter(np.split(stacked, self._ends[:-1]))
+        return (stacked[start:end] for start, end in pairwise([0, *self._ends]))
 
     def factors(self, block: int) -> Iterator[Array]:
         """Each track's random factor (year, cause, path), valid until the next is taken."""
@@ -111,7 +114,7 @@ class Projector:
         for track, calm in enumerate(self._departures(block, draws)):
             out = self._scratch[: len(calm)]
             if self._pandemics and outbreaks:
-                self._pandemics.effect(draws, outbreaks, track, out)
+                self._pandemics.effect(draws, outbreaks, track, self._scratch)
                 out += calm
             else:
                 out[...] = calm

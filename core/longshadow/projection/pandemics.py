@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from longshadow.base import limits
 from longshadow.base.types import Array
@@ -12,9 +13,12 @@ from longshadow.projection.dynamics import Dynamics
 from longshadow.projection.scenario import Pandemics
 from longshadow.projection.world import Track
 
-# A pandemic's random part is dropped in years when its standard deviation, in log rates, is
-# below this. Its mean is followed to the end.
-_NEGLIGIBLE = 1e-5
+BAND = 10
+"""Years in a band of the matrix of mean effects."""
+
+# A pandemic is followed until its mean effect on log rates is below float32's resolution of
+# them, and its random part until the standard deviation of that is a hundredth of a per cent.
+_NEGLIGIBLE_MEAN, _NEGLIGIBLE_SPREAD = 1e-7, 1e-4
 _MOST_AT_ONCE = 100_000
 
 
@@ -27,12 +31,40 @@ def lagged(profile: Array) -> Array:
 
 @dataclass(frozen=True)
 class Outbreaks:
-    """One block's pandemics: `load` is Σ size·π as (year, cause, path); the rest list them."""
+    """One block's pandemics, in order of year. `sizes` is None if each has size one."""
 
-    load: Array
     years: Array
-    paths: Array
-    sizes: Array
+    paths: Array  # a column
+    sizes: Array | None
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """How pandemics reach one track.
+
+    `kernel` is μ·π as (band, year in the band and cause, start year in the band's window): most
+    of the whole matrix would be zeros. For a pandemic starting in each year, the other two hold
+    its random part: which draw, where in the output, and how strongly. A draw belongs to the
+    pandemic, the age group and the cause, so every policy and every later year sees the same one.
+    """
+
+    kernel: Array
+    counters_and_places: Array  # (2, start year, entry)
+    spreads: Array  # (start year, entry)
+
+    @classmethod
+    def of(cls, severity: Array, groups: Array, bands: Array, spread: Array) -> "_Plan":
+        span, causes = severity.shape
+        padded = np.pad(severity, ((0, -span % BAND), (0, 0))).reshape(-1, BAND, causes, 1)
+        lags, struck = np.nonzero(np.abs(spread) > _NEGLIGIBLE_SPREAD)
+        starts = np.arange(span)[:, None]
+        years = np.minimum(starts + lags, span - 1)
+        counters = (groups[years] * causes + struck) * limits.HORIZON + starts
+        return cls(
+            (padded * bands).reshape(len(padded), BAND * causes, -1).astype(np.float32),
+            np.array([counters, years * causes + struck], np.int64) * BLOCK,
+            (spread[lags, struck] * (starts + lags < span)).astype(np.float32),
+        )
 
 
 class FuturePandemics:
@@ -44,67 +76,55 @@ class FuturePandemics:
         self._setting, self._chance, self._dynamics = setting, chance, dynamics
         self._population = tracks[0].population
         self._years = max(track.years for track in tracks)
-        profile = dynamics.stretched(0, np.arange(self._years), setting.persistence)
-        self._kernel = lagged(profile).reshape(-1, self._years)
-        maps = [track.age_map(dynamics.ages) for track in tracks]
-        self._severities = [
-            (setting.severity * ages.pattern @ dynamics.severity.T).astype(np.float32)[..., None]
-            for ages in maps
-        ]
+        profile = setting.severity * dynamics.stretched(
+            0, np.arange(self._years), setting.persistence
+        )
+        felt = np.abs(dynamics.severity).max(1) * np.abs(profile) > _NEGLIGIBLE_MEAN
+        self._reach = reach = int(np.flatnonzero(felt.any(1)).max(initial=0))
+        bands = lagged(np.pad(profile[: reach + 1], ((0, BAND - 1), (0, 0))))[reach:]
         volatility = dynamics.cell_volatility if setting.volatility is None else setting.volatility
-        spread = setting.severity * volatility * profile
-        self._lags, self._causes = np.nonzero(np.abs(spread) > _NEGLIGIBLE)
-        self._spread = spread[self._lags, self._causes]
-        self._groups = [ages.group for ages in maps]
-        self._tables: dict[int, tuple[Array, Array, Array]] = {}
+        self._plans = [
+            _Plan.of(ages.pattern @ dynamics.severity.T, ages.group, bands, volatility * profile)
+            for ages in (track.age_map(dynamics.ages) for track in tracks)
+        ]
+        # The pandemics' sizes as (year, path), after `reach` empty years; and each band's view of it.
+        self._grid = np.zeros((reach + self._years + BAND, BLOCK), np.float32)
+        self._windows = sliding_window_view(self._grid, reach + BAND, axis=0)[::BAND].swapaxes(1, 2)
 
     def outbreaks(self, draws: Draws) -> Outbreaks:
         struck = draws.strikes((Purpose.PANDEMIC,), self._years, self._chance)
-        years, paths = np.divmod(np.flatnonzero(struck), BLOCK)
-        sizes: Array = np.ones(len(years), np.float32)
+        places = np.flatnonzero(struck)
+        sizes = None
         common, lognormal = self._dynamics.common_volatility, self._setting.size_volatility
         if common or lognormal:
-            counters = 2 * (years * BLOCK + paths)[:, None] + np.arange(2)
-            z = draws.normals_at((Purpose.SIZE,), counters.astype(np.uint64))
-            sizes = (1 + common * z[:, 0]) * np.exp(lognormal * z[:, 1] - lognormal**2 / 2)
-        weights = np.zeros(struck.shape, np.float32)
-        weights[years, paths] = sizes
-        return Outbreaks(
-            (self._kernel @ weights).reshape(self._years, -1, BLOCK), years, paths, sizes
-        )
+            z = draws.normals((Purpose.SIZE,), range(self._years), 2).swapaxes(0, 1)[:, struck]
+            sizes = (1 + common * z[0]) * np.exp(lognormal * z[1] - lognormal**2 / 2)
+        self._grid[:] = 0
+        self._grid[self._reach :].put(places, 1 if sizes is None else sizes)
+        return Outbreaks(places // BLOCK, places[:, None] % BLOCK, sizes)
 
     def effect(self, draws: Draws, outbreaks: Outbreaks, track: int, out: Array) -> None:
-        """Write a track's effect to `out`, which is (year, cause, path) and contiguous."""
-        np.multiply(outbreaks.load[: len(out)], self._severities[track], out=out)
-        if not len(self._spread):
+        """Write a track's effect under the latest outbreaks to `out`, a contiguous (year, cause, path).
+
+        `out` must have room for a whole number of bands; years past the track's get zeros.
+        """
+        plan = self._plans[track]
+        bands = len(plan.kernel)
+        np.matmul(
+            plan.kernel, self._windows[:bands], out=out[: bands * BAND].reshape(bands, -1, BLOCK)
+        )
+        if not plan.spreads.size:
             return
-        places, cells, spreads = self._table(track)
-        count = int(np.searchsorted(outbreaks.years, len(out)))
-        step = max(1, _MOST_AT_ONCE // len(self._spread))
+        count = int(outbreaks.years.searchsorted(len(plan.spreads)))
+        step = max(1, _MOST_AT_ONCE // plan.spreads.shape[1])
         for start in range(0, count, step):
             some = slice(start, min(start + step, count))
-            years, paths = outbreaks.years[some], outbreaks.paths[some, None]
-            counters = (cells[years] + paths).view(np.uint64)
-            values = draws.normals_at((Purpose.SEVERITY, self._population), counters)
-            values *= spreads[years]
-            values *= outbreaks.sizes[some, None]
-            np.add.at(out.reshape(-1), (places[years] + paths).ravel(), values.ravel())
-
-    def _table(self, track: int) -> tuple[Array, Array, Array]:
-        """For a pandemic in each year: where its random part lands, which draw, and how strongly.
-
-        The draw belongs to the pandemic, the age group and the cause, so every policy and every
-        later year sees the same one.
-        """
-        if track not in self._tables:
-            groups = self._groups[track]
-            starts = np.arange(len(groups))[:, None]
-            years = np.minimum(starts + self._lags, len(groups) - 1)
-            causes = len(self._dynamics.causes)
-            cell = groups[years] * causes + self._causes
-            self._tables[track] = (
-                (years * causes + self._causes) * BLOCK,
-                ((cell * limits.HORIZON + starts) * BLOCK).astype(np.int64),
-                (self._spread * (starts + self._lags == years)).astype(np.float32),
+            years, paths = outbreaks.years[some], outbreaks.paths[some]
+            counters, places = plan.counters_and_places.take(years, axis=1) + paths
+            values = draws.normals_at(
+                (Purpose.SEVERITY, self._population), counters.view(np.uint64)
             )
-        return self._tables[track]
+            values *= plan.spreads.take(years, axis=0)
+            if outbreaks.sizes is not None:
+                values *= outbreaks.sizes[some, None]
+            np.add.at(out.reshape(-1), places.ravel(), values.ravel())

@@ -83,7 +83,9 @@ class Track:
 
     def __post_init__(self) -> None:
         if not 1 <= self.years <= limits.HORIZON:
-            raise InputError(f"The horizon must be 1 to {limits.HORIZON} years, not {self.years}.")
+            raise InputError(
+                f"The horizon (--horizon) must be 1 to {limits.HORIZON} years, not {self.years}."
+            )
 
     @property
     def ages(self) -> Array:

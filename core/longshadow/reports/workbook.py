@@ -47,8 +47,7 @@ class _Writer:
 
 def _curves(exhibit: Exhibit) -> list[Any]:
     """The lines of the exhibit's first panel."""
-    traces = exhibit.figure.to_dict()["data"]
-    return [t for t in traces if t["type"] == "scatter" and t.get("xaxis", "x") == "x"]
+    return [t for t in exhibit.figure.data if t.type == "scatter" and t.xaxis in (None, "x")]
 
 
 def _chart(out: _Writer, exhibit: Exhibit, numbers: Worksheet) -> None:
@@ -73,7 +72,7 @@ def _chart(out: _Writer, exhibit: Exhibit, numbers: Worksheet) -> None:
             Reference(numbers, column, 2, column, end),
         )
         series: Any = Series(y, x, title_from_data=True)
-        series.graphicalProperties.line.solidFill = trace["line"]["color"].lstrip("#")
+        series.graphicalProperties.line.solidFill = trace.line.color.lstrip("#")
         series.marker.symbol = "none" if trace["mode"] == "lines" else "circle"
         chart.series.append(series)
     out.sheet.add_chart(chart, f"A{out.row}")

@@ -21,7 +21,7 @@ VALUE_CACHE: BoundedCache[Array] = BoundedCache(100 * 2**20, lambda array: array
 
 # A task is about this many cell-years for each path of a block: large enough that its set-up is
 # small, and small enough for progress to show and for work to be abandoned promptly.
-_TASK_SIZE = 20_000
+_TASK_SIZE = 25_000
 
 
 @dataclass(frozen=True)
@@ -106,14 +106,13 @@ def value_blocks(
             for place, (block, _) in run:
                 streams = [projector.hazards(block) for projector in projectors]
                 for cohort, first, *others in zip(members, *streams, strict=True):
-                    values[:, place] += _value(cohort, sum(others, first))
+                    _add_value(cohort, sum(others, first), values[:, place])
+    values += np.sum([cohort.constants for cohort in cohorts], axis=0)[:, None, None]
     return values.reshape(2, -1)
 
 
-def _value(cohort: Cohort, hazard: Array) -> Array:
+def _add_value(cohort: Cohort, hazard: Array, out: Array) -> None:
     total = running_total(hazard)
-    value = np.repeat(cohort.constants[:, None], BLOCK, axis=1)
     for multiple, weights in zip(cohort.multiples, cohort.weights, strict=True):
         # expm1 keeps a small chance of death exact in float32, where 1 - exp would not.
-        value -= weights @ np.expm1(total * np.float32(-multiple)).astype(float)
-    return value
+        out -= weights @ np.expm1(np.multiply(total, np.float32(-multiple), out=hazard), out=hazard)

@@ -64,7 +64,9 @@ def error_of_mean(influence: Array, clusters: Array | None = None) -> float:
     With fewer than ten clusters their spread says too little, and paths count singly.
     """
     if clusters is None or (count := int(clusters.max()) + 1) < 10:
-        return float(influence.std(ddof=1) / np.sqrt(len(influence)))
+        count = len(influence)
+        spread = np.einsum("i,i", influence, influence) - influence.sum() ** 2 / count
+        return float(np.sqrt(max(spread, 0) / (count - 1) / count))
     totals = np.bincount(clusters, influence - influence.mean())
     return float(np.sqrt((totals**2).sum() * count / (count - 1)) / len(influence))
 

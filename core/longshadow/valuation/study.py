@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from longshadow.base.cache import BoundedCache
 from longshadow.base.errors import InputError, counted, listing
 from longshadow.base.parallel import thread_count
 from longshadow.base.records import digest
@@ -16,11 +17,16 @@ from longshadow.projection.scenario import Pandemics, Scenario
 from longshadow.projection.shocks import check_shocks
 from longshadow.projection.world import World, check_paths
 from longshadow.valuation.book import Book, Products
-from longshadow.valuation.cohorts import cohorts_of
+from longshadow.valuation.cohorts import Cohort, cohorts_of
 from longshadow.valuation.present_values import Valuer, Workers
 
 _FEWEST_SHARED_YEARS = 5
 _FEWEST_PATHS_FOR_PARAMETER_RISK = 20_000
+
+_COHORTS: BoundedCache[list[Cohort]] = BoundedCache(
+    50 * 2**20,
+    lambda cohorts: sum(2**14 + c.weights.nbytes + 100 * len(c.policies) for c in cohorts),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +80,8 @@ class Study:
                 "The shock's parameters are drawn once for each 1,000 paths. With fewer than "
                 f"{_FEWEST_PATHS_FOR_PARAMETER_RISK:,} paths their risk is only roughly measured."
             )
-        cohorts = cohorts_of(book, populations)
         key = digest(book.fingerprint, book.interest.model_dump_json(), sorted(populations.items()))
+        cohorts = _COHORTS.fetch(key, lambda: cohorts_of(book, populations))
         valuer = Valuer(world, cohorts, key, paths, workers or Workers())
         for population, calibration in enumerate(used):
             ages = [c.track.ages for c in cohorts if c.track.population == population]

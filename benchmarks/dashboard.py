@@ -111,9 +111,7 @@ def team() -> Iterator[Row]:
             for page in pages:
                 drive.slider(page, rng.choice(["Severity", "Yearly chance of a pandemic"])).focus()
                 page.keyboard.press(rng.choice(["ArrowRight", "ArrowRight", "ArrowLeft"]))
-                errors += page.locator(
-                    "[data-testid=stException], [data-testid=stAlertContentError]"
-                ).count()
+                errors += len(drive.errors(page))
                 moves += 1
                 memory.append(psutil.Process(server.pid).memory_info().rss / 2**20)
         for page in pages:

@@ -33,7 +33,9 @@ class Row:
 
 
 def seconds(value: float) -> str:
-    return f"{1000 * value:.3g} ms" if value < 0.1 else f"{value:.3g} s"
+    if value >= 100:
+        return f"{value:,.0f} s"
+    return f"{1000 * value:.2g} ms" if value < 0.0995 else f"{value:.2g} s"
 
 
 def speed_up(work: str, ours: float, name: str, baseline: float, target: int) -> Row:

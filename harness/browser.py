@@ -104,3 +104,9 @@ def nudge(page: Page, label: str, steps: int) -> None:
 
 def risk_table(page: Page) -> str:
     return page.locator("table[aria-label^='Risk table']").inner_text()
+
+
+def errors(page: Page) -> list[str]:
+    return page.locator(
+        "[data-testid=stException], [data-testid=stAlertContentError]"
+    ).all_inner_texts()

@@ -34,7 +34,7 @@ def _size(result: object) -> int:
     return 2**18 + 48 * result.paths + (0 if result.baseline else 1200 * points)
 
 
-_RESULTS: BoundedCache[Any] = BoundedCache(300 * 2**20, _size)
+_RESULTS: BoundedCache[Any] = BoundedCache(200 * 2**20, _size)
 
 
 @contextmanager

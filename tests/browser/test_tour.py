@@ -1,3 +1,8 @@
+import sys
+from pathlib import Path
+
+import psutil
+
 from harness import browser as drive
 from longshadow_app.navigation import PAGES
 
@@ -10,10 +15,7 @@ def test_every_page_opens_and_talks_to_nobody_else(browser, url):
     page.reload()
     for address, (title, _) in PAGES.items():
         drive.open_page(page, title)
-        assert (
-            page.locator("[data-testid=stException], [data-testid=stAlertContentError]").count()
-            == 0
-        )
+        assert drive.errors(page) == []
         assert address == "your-data" or page.locator(".js-plotly-plot, .ls-table").count() > 0
     assert [r for r in requests if not r.startswith((url, "data:", "blob:"))] == []
 
@@ -51,3 +53,22 @@ def test_long_work_shows_progress_and_can_be_stopped(browser, url):
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     page.get_by_role("button", name="Resume").wait_for()
     assert page.locator(".js-plotly-plot").count() == 0
+
+
+def test_streamlit_runs_the_script_in_a_checkout(browser):
+    port = drive.free_port()
+    command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        "dashboard/app.py",
+        f"--server.port={port}",
+    ]
+    with drive.serve(command, port, Path(__file__).parents[2]) as server:
+        page = drive.visit(browser, f"http://127.0.0.1:{port}")
+        listening = [
+            c.laddr.ip for c in psutil.Process(server.pid).net_connections() if c.status == "LISTEN"
+        ]
+        assert listening == ["127.0.0.1"]
+        assert drive.errors(page) == [] and page.locator(".js-plotly-plot").count() == 3

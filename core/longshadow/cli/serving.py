@@ -32,7 +32,9 @@ def app(
     ] = None,
 ) -> None:
     """Open the dashboard."""
-    environment = dict(os.environ)
+    # glibc otherwise gives each of Streamlit's threads a heap of its own, and each heap keeps
+    # the memory that the caches have let go.
+    environment = {"MALLOC_ARENA_MAX": "2", **os.environ}
     if data:
         if data != [SAMPLE]:
             open_files(data)

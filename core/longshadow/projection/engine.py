@@ -23,7 +23,7 @@ from longshadow.projection.scenario import BASELINE, Scenario
 from longshadow.projection.shocks import ShockEffect, streams
 from longshadow.projection.world import SOURCES, Track, World
 
-CALM_CACHE: BoundedCache[Array] = BoundedCache(600 * 2**20, lambda array: array.nbytes)
+CALM_CACHE: BoundedCache[Array] = BoundedCache(450 * 2**20, lambda array: array.nbytes)
 
 # One run may fill this much of the cache. Its later blocks are drawn afresh each time, which
 # keeps a very long run from evicting both everyone else's blocks and its own.

@@ -1,0 +1,73 @@
+"""Every control at both ends, and awkward data on every page."""
+
+import pytest
+
+import longshadow as ls
+from harness import synthetic
+from longshadow_app import navigation
+from longshadow_app.studio.results import TABS
+from tests.app.test_pages import CHECKS
+
+
+@pytest.mark.parametrize("end", ["min", "max"])
+def test_sliders_at_one_end_alone_and_together(app, end):
+    shown = app("what-if", paths="1000")
+    names = [slider.key.split("#")[0] for slider in shown.at.slider]
+    assert len(names) == 12
+    for alone in (True, False):
+        for name in names:
+            if alone:
+                shown.session.choose(scenario=ls.load_scenario("baseline"))
+                shown.at.run()
+            slider = shown.widget(name)
+            value = getattr(slider, end)
+            slider.set_value((int(value),) * 2 if name.endswith("ages") else value).run()
+            shown.assert_sound()
+    shown.session.choose(parameter_risk=True, criterion="cte", model="clj-rw")
+    for tab in TABS:
+        shown.tab("results", tab)
+        shown.assert_sound()
+    shown.open("your-book").assert_sound()
+
+
+@pytest.mark.parametrize("end", ["min", "max"])
+def test_products_at_one_end_alone_and_together(app, end):
+    shown = app("your-book", paths="1000")
+    names = [field.key.split("#")[0] for field in shown.at.main.number_input]
+    for alone in (True, False):
+        for name in names:
+            if alone:
+                shown.session.choose(products=None, interest=None)
+                shown.at.run()
+            field = shown.widget(name)
+            field.set_value(
+                getattr(field, end) if name == "rate" else int(getattr(field, end))
+            ).run()
+            # Ages and deferrals that nobody lives through are refused, in so many words.
+            if not any("deferral" in message for message in shown.errors()):
+                shown.assert_sound()
+    for page in ("overview", "natural-hedge", "what-if"):
+        assert not any("Something went wrong" in message for message in shown.open(page).errors())
+
+
+@pytest.mark.parametrize(
+    ("causes", "ages", "years", "shock", "first_age"),
+    [(1, 8, 25, 21, 0), (2, 3, 25, 22, 55), (2, 4, 10, 9, 0), (2, 4, 20, None, 0)],
+    ids=["one cause", "three ages from 55", "ten years", "no shock"],
+)
+def test_awkward_data_on_every_page(app, causes, ages, years, shock, first_age):
+    data = synthetic.table(
+        synthetic.log_rates(synthetic.parameters(causes, ages), years, shock), first_age=first_age
+    )
+    shown = app(paths="1000")
+    shown.session.fits["unsaved"] = (ls.check(ls.fit(data), data),)
+    shown.session.choose(
+        calibration="unsaved", parameter_risk=True, scenario=ls.load_scenario("endemic")
+    )
+    for page in navigation.PAGES:
+        shown.open(page).assert_sound()
+    for page, key, tabs in (("model-checks", "check", CHECKS), ("what-if", "results", TABS)):
+        shown.open(page)
+        for tab in tabs:
+            shown.tab(key, tab)
+            shown.assert_sound()

@@ -8,7 +8,7 @@ if __name__ == "__main__":
     port = drive.free_port()
     with drive.serve([*drive.APP, "--port", str(port)], port), drive.chromium() as browser:
         page = drive.visit(
-            browser, f"http://127.0.0.1:{port}/what-if?scenario=catastrophe", 1366, 760
+            browser, f"http://127.0.0.1:{port}/what-if?scenario=catastrophe", 1366, 840
         )
         page.get_by_role("tab", name="Transitory").click()
         page.mouse.move(700, 20)

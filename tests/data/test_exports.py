@@ -326,3 +326,15 @@ def test_who_age_formats_and_lists(kind, codes):
         ["5-14", "75+"],
         [200, 300],
     )
+
+
+def test_a_grouping_takes_standard_causes_and_refuses_a_malformed_code():
+    export = wonder(YEAR | AGE | CHAPTERS)
+    assert by_cause(ls.read(export, causes={"chest": "I00-I99, respiratory"}))["chest"] == 20
+    with pytest.raises(ls.InputError, match="'J00-99', which is neither"):
+        ls.read(export, causes={"chest": "I00-I99, J00-99"})
+
+
+def test_a_filter_that_only_starts_with_all_is_still_a_filter():
+    with pytest.raises(ls.InputError, match="only the deaths with"):
+        ls.read(wonder(YEAR | AGE, "ICD-10 113 Cause List: All other diseases (Residual)"))

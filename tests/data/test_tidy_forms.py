@@ -215,3 +215,25 @@ def test_a_workbook_that_unpacks_too_far_is_refused(monkeypatch):
         archive.writestr("xl/workbook.xml", " " * 2**21)
     with pytest.raises(ls.InputError, match="unpacks to more than the limit of 1 MB"):
         ls.read(File("big.xlsx", stream.getvalue()))
+
+
+def test_a_total_under_a_name_of_its_own_is_refused(small):
+    total = small.all_causes().to_frame().assign(cause="Everything")
+    with pytest.raises(ls.InputError, match="'Everything' is the sum of the others"):
+        read(small.to_csv() + total.to_csv(index=False, header=False))
+
+
+def test_some_standard_causes_alone_are_marked():
+    assert not read(HEADER + "2020,m,0,cancer,1,9").all_deaths
+    assert read(HEADER + "2020,m,0,cancer,1,9\n2020,m,0,other,1,9").all_deaths
+
+
+def test_tables_that_overlap_in_other_age_groups_are_refused(small):
+    merged = small.merge_ages([AgeGroup(0, 40)])
+    with pytest.raises(ls.InputError, match="in different age groups"):
+        ls.read(File("a", small.to_csv().encode()), File("b", merged.to_csv().encode()))
+
+
+def test_a_misspelt_item_in_a_grouping_is_refused(small):
+    with pytest.raises(ls.InputError, match="'cuase 2', which is not a cause"):
+        read(small.to_csv(), causes={"both": "cause 1, cuase 2"})

@@ -1,5 +1,7 @@
 """The real table against figures from an independent prototype of the model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -91,3 +93,29 @@ def test_the_bundled_calibrations_are_what_the_product_fits(fits, name):
     for symbol, value in fits[name].parameters.items():
         gap = np.abs(bundled.parameters[symbol] - value)
         assert (gap < 0.02 * fits[name].standard_errors[symbol]).all(), symbol
+
+
+@pytest.mark.parametrize("first", [2008, 2013])
+def test_a_short_window_does_not_hide_the_pandemic_in_the_trend(us, first):
+    fit = ls.fit(us.select("male", (first, 2022)))
+    assert fit.shock_year == 2020
+    assert ls.simulate(fit, paths=2000).measures["annuity"]["sd"] < 6
+
+
+@pytest.mark.parametrize("year", [1991, 2005])
+def test_a_shock_shaped_like_the_trend_is_found(us, year):
+    data = us.select("male", (1990, 2019))
+    spike = np.where(np.array(data.years) == year, 1.6, 1)[:, None, None]
+    fit = ls.fit(replace(data, deaths=data.deaths * spike))
+    assert fit.shock_year == year
+    assert fit.parameters["sigma_eta"] < 2 * ls.fit(data).parameters["sigma_eta"]
+
+
+@pytest.mark.parametrize("first", range(1968, 2012, 6))
+def test_no_short_window_before_the_pandemic_invents_a_shock(us, first):
+    assert ls.fit(us.select("female", (first, first + 9)), errors=False).shock_year is None
+
+
+def test_j1s_jumps_raise_mortality(us):
+    fit = ls.fit(us.select("male", (1990, 2022)), model="j1")
+    assert fit.shock_year == 2020 and fit.parameters["mu"][0, 7:].min() > 0

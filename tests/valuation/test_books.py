@@ -251,3 +251,45 @@ def test_the_command_takes_a_book_and_a_curve(run, tmp_path):
     )
     assert result["optimal_portfolio"]["cte_95"] < result["portfolio"]["cte_95"]
     assert result["solvency"]["portfolio"]["combined"] > 0
+
+
+def test_rows_above_a_second_header_are_not_lost():
+    with pytest.raises(ls.InputError, match="one header in row 1 and another in row 3"):
+        book("annuity,70,1000\nproduct,age,amount,term\nterm,40,9000,20", "product,age,amount\n")
+
+
+def test_a_workbooks_hidden_sheets_and_bare_formulas_are_named():
+    def load():
+        workbook.save(stream := io.BytesIO())
+        return ls.load_book(File("b.xlsx", stream.getvalue()))
+
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["product", "sex", "age", "amount", "deferral"])
+    workbook.active.append(["annuity", "male", 50, 100, 15])
+    workbook.create_sheet("Old").sheet_state = "hidden"
+    assert "hidden sheets 'Old'" in load().notes[0]
+    workbook.active["E2"] = "=65-C2"
+    with pytest.raises(ls.InputError, match="cell E2: its formula has never been calculated"):
+        load()
+
+
+def test_a_curves_units_are_read_or_refused():
+    assert ls.load_curve(File("c", b"Term,Rate (%)\n1,0.05\n9,0.2")).curve == (
+        (1, 0.0005),
+        (9, 0.002),
+    )
+    for rows, message in [
+        (b"1,0.1\n9,1.2%", "row 2.*no % sign"),
+        (b"2030,0.02", "years from now"),
+        (b"5,3", "3% as 0.03"),
+    ]:
+        with pytest.raises(ls.InputError, match=message):
+            ls.load_curve(File("c", b"term,rate\n" + rows))
+
+
+def test_calibrations_of_different_kinds_are_noted():
+    pair = book("annuity,female,60,,,1,1,1\nterm,male,60,30,,1,1,1")
+    result = ls.simulate(["us-male", "us-female-rw"], book=pair, paths=100).to_dict()
+    assert result["model"] == "clj-rw+clj" and "differ in kind" in result["notes"][-1]
+    with pytest.raises(ls.InputError, match="same sex"):
+        ls.simulate(["us-male", "us-male-rw"], book=pair)

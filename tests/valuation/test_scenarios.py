@@ -161,3 +161,15 @@ def test_a_bad_scenario_is_named(tmp_path, fields, message):
     (tmp_path / "mine.json").write_text(json.dumps({"format_version": 1} | fields))
     with pytest.raises(ls.InputError, match=message):
         ls.simulate("us-male", tmp_path / "mine.json", paths=100)
+
+
+def test_a_shock_that_reaches_no_policy_is_noted():
+    late = ls.Shock(size=5, year=2030, ages=(65, 120))
+    assert "does nothing here" in value(100, shocks=[late]).notes[0]
+    assert value(100, shocks=[late.replace(kind="permanent")]).notes == ()
+
+
+def test_a_repeated_key_is_refused(tmp_path):
+    (tmp_path / "s.json").write_text('{"format_version": 1, "lingering": 2, "lingering": 3}')
+    with pytest.raises(ls.InputError, match="'lingering' twice"):
+        ls.load_scenario(tmp_path / "s.json")

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, ClassVar, Self
@@ -142,8 +143,15 @@ class Document(Record):
 
 def saved_fields(file: File, noun: str) -> dict[str, Any]:
     """A saved file's fields, once its kind and format version are known to be right."""
+    repeated: list[str] = []
+
+    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(fields := dict(pairs)) < len(pairs):
+            repeated.append(Counter(key for key, _ in pairs).most_common(1)[0][0])
+        return fields
+
     try:
-        fields = json.loads(file.content)
+        fields = json.loads(file.content, object_pairs_hook=distinct)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{file.name} is not a {noun} file: its JSON breaks at line {error.lineno} "
@@ -153,6 +161,8 @@ def saved_fields(file: File, noun: str) -> dict[str, Any]:
         fields = None
     if not isinstance(fields, dict):
         raise InputError(f"{file.name} is not a {noun} file. Choose one saved as JSON.")
+    if repeated:
+        raise InputError(f"{file.name} gives {quoted(repeated[0])} twice in one place. Keep one.")
     kind, version = fields.pop("kind", noun), fields.pop("format_version", None)
     if kind != noun:
         raise InputError(f"{file.name} holds a {quoted(kind)}, not a {noun}. Choose a {noun} file.")

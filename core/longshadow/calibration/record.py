@@ -18,15 +18,17 @@ from longshadow.data.table import Sex
 from longshadow.models.estimate import parameter_names
 from longshadow.models.likelihood import Form
 from longshadow.models.options import ALL_CAUSE_MODELS, Model, Options
-from longshadow.models.parameters import Layout, axes_of, is_logged, shape_of
+from longshadow.models.parameters import Layout, axes_of, is_logged, shape_of, with_derived
+
+_MOST_PARAMETERS = 3 * limits.FIT_CELLS
 
 
 def _from_triangle(value: Any) -> Array:
     """A symmetric matrix from itself, or from the rows of its lower triangle."""
     try:
-        matrix = np.zeros(
-            (len(value), len(value)) if len(value) < 2 * limits.FIT_CELLS + 999 else 0
-        )
+        if len(value) > _MOST_PARAMETERS:
+            raise ValueError
+        matrix = np.zeros((len(value), len(value)))
         for i, row in enumerate(value):
             matrix[i, : i + 1] = matrix[: i + 1, i] = np.asarray(row[: i + 1], float).reshape(i + 1)
     except (TypeError, ValueError, IndexError, KeyError):
@@ -69,7 +71,7 @@ class Observed(Record):
     baseline_year: int
     excess: Numbers
     age_mix: Numbers
-    life_age: int
+    life_age: int = Field(ge=0, lt=limits.OLDEST_AGE)
     life_expectancy: Numbers
 
 
@@ -149,44 +151,48 @@ class Calibration(Document):
             or not first <= (self.shock_year or last) <= last
         ):
             raise ValueError("its years and its shock year do not agree")
-        cells, years = (len(self.causes), len(self.ages)), last - first + 1
+        self._check_shapes()
+        self._check_parameters()
+        return self
+
+    def _check_shapes(self) -> None:
+        cells, years = (len(self.causes), len(self.ages)), self.years[1] - self.years[0] + 1
         names = parameter_names(self.model, len(self.causes), self.shock_year is not None)
-        if set(self.parameters) != names:
+        if set(self.parameters) != names or set(self.standard_errors) != names:
             raise ValueError(f"its parameters should be {', '.join(sorted(names))}")
-        expected = (
-            {
-                "jump_off": (self.jump_off, cells),
-                "last_shock": (self.last_shock, cells),
-                "shock_probabilities": (self.shock_probabilities, (years,)),
-                "excess": (
-                    self.observed.excess,
-                    (max(1, len(self.observed.excess.flat) // np.prod(cells)), *cells),
-                ),
-                "age_mix": (self.observed.age_mix, cells[1:]),
-                "life_expectancy": (self.observed.life_expectancy, (years,)),
-                "scores": (self.residuals.scores, (years - 1, *cells)),
-                "trend_steps": (self.residuals.trend_steps, (years - 1,)),
-            }
-            | {name: (value, shape_of(name, *cells)) for name, value in self.parameters.items()}
-            | {
-                f"the standard error of {name}": (
-                    self.standard_errors.get(name, np.zeros(0)),
-                    value.shape,
-                )
-                for name, value in self.parameters.items()
-            }
-        )
-        for name, (array, shape) in expected.items():
-            if array.shape != shape:
+        observed, residuals = self.observed, self.residuals
+        expected = [
+            ("jump_off", self.jump_off.shape, cells),
+            ("last_shock", self.last_shock.shape, cells),
+            ("shock_probabilities", self.shock_probabilities.shape, (years,)),
+            ("excess", observed.excess.shape[1:], cells),
+            ("age_mix", observed.age_mix.shape, cells[1:]),
+            ("life_expectancy", observed.life_expectancy.shape, (years,)),
+            ("scores", residuals.scores.shape, (years - 1, *cells)),
+            ("autocorrelation", residuals.autocorrelation.shape[1:], cells[:1]),
+            ("trend_steps", residuals.trend_steps.shape, (years - 1,)),
+        ]
+        for values in (self.parameters, self.standard_errors):
+            expected += [(name, values[name].shape, shape_of(name, *cells)) for name in values]
+        for name, shape, wanted in expected:
+            if shape != wanted:
                 raise ValueError(f"{name} does not match its years, causes and ages")
         if self.covariance is not None and len(self.covariance) != self.layout.size:
             raise ValueError("its covariance does not match its parameters")
-        for name, value in self.parameters.items():
+
+    def _check_parameters(self) -> None:
+        q = self.parameters
+        for name, value in q.items():
             if ((is_logged(name) or name == "p") and (value < 0).any()) or (
                 name == "p" and value > 1
             ):
                 raise ValueError(f"{name} is out of range")
-        return self
+        with np.errstate(all="ignore"):
+            for name, value in with_derived(q).items():
+                if not np.allclose(value, q[name]):
+                    raise ValueError(
+                        f"{name} no longer follows from its other parameters; fit again"
+                    )
 
     @property
     def age_groups(self) -> tuple[AgeGroup, ...]:

@@ -160,9 +160,13 @@ def panels(
     y: dict[str, Any],
     columns: int = 3,
     height: int = 260,
+    key: str = "",
     **layout: Any,
 ) -> go.Figure:
-    """A grid of titled panels, each `height` pixels tall. `x` is one axis for all, or one each."""
+    """A grid of titled panels, each `height` pixels tall. `x` is one axis for all, or one each.
+
+    `key` is a few words at the top right, in place of a legend.
+    """
     columns = min(columns, len(contents))
     rows = -(-len(contents) // columns)
     inner = rows * height - _FOOT
@@ -184,6 +188,8 @@ def panels(
         titles.append(
             place | {"text": f"<b>{label(title)}</b>", "xanchor": "left", "yanchor": "bottom"}
         )
+    if key:
+        titles.append(titles[0] | {"text": key, "x": 1, "xanchor": "right"})
     return figure(traces, rows * height + 30, annotations=titles, **layout)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 TABLE_CSS = """
-.ls-table { overflow-x: auto; }
+.ls-table { overflow-x: auto; container-type: inline-size; }
 .ls-table table { border-collapse: collapse; width: 100%; font-size: 0.875rem;
   font-variant-numeric: tabular-nums; }
 .ls-table th, .ls-table td { padding: 0.35rem 0.6rem; text-align: right; white-space: nowrap;
@@ -20,6 +20,18 @@ TABLE_CSS = """
 .ls-table .text { text-align: left; font-weight: 400; white-space: normal; }
 .ls-table thead .text { font-weight: 600; }
 .ls-table small { display: block; opacity: 0.7; font-size: 0.72rem; line-height: 1.1; }
+/* Too narrow for its columns, a wide table sets each row as a card, so that none is hidden. */
+@container (max-width: 560px) {
+  .ls-table .wide thead { display: none; }
+  .ls-table .wide tr { display: flex; flex-wrap: wrap; padding: 0.3rem 0;
+    border-bottom: 1px solid rgba(128, 128, 128, 0.25); }
+  .ls-table .wide th, .ls-table .wide td { border: 0; padding: 0.15rem 0.8rem 0.15rem 0;
+    text-align: left; box-sizing: border-box; }
+  .ls-table .wide tbody th { font-weight: 600; flex: 0 0 100%; }
+  .ls-table .wide td { flex: 0 1 auto; min-width: 25%; }
+  .ls-table .wide td::before { content: attr(data-name); display: block; font-size: 0.72rem;
+    opacity: 0.7; white-space: normal; }
+}
 """
 
 
@@ -118,13 +130,15 @@ class Table:
                 )
             else:
                 cells = (
-                    f"<td>{value}<small>{error}</small></td>" for value, error in self.column(name)
+                    f'<td data-name="{escape(str(name))}">{value}<small>{error}</small></td>'
+                    for value, error in self.column(name)
                 )
                 columns.append([f"<th>{escape(str(name))}</th>", *cells])
+        width = "wide" if len(self.figures.columns) > 3 else "slim"
         head, *rows = (f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
         return (
-            f'<div class="ls-table"><table aria-label="{escape(self.title)}"><thead>{head}</thead>'
-            f"<tbody>{''.join(rows)}</tbody></table></div>"
+            f'<div class="ls-table"><table class="{width}" aria-label="{escape(self.title)}">'
+            f"<thead>{head}</thead><tbody>{''.join(rows)}</tbody></table></div>"
         )
 
     _repr_html_ = to_html

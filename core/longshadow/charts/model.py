@@ -9,6 +9,7 @@ from longshadow.calibration import tables
 from longshadow.calibration.record import Calibration
 from longshadow.charts import drawing as draw
 from longshadow.charts.exhibit import Exhibit, Table, number
+from longshadow.data.causes import STANDARD_CAUSES
 from longshadow.data.lifetable import percentage_change
 from longshadow.models.penalty import CURVE_YEARS
 
@@ -73,8 +74,8 @@ def trend_pattern(calibration: Calibration, name: str = "B") -> Exhibit:
         )
     else:
         reading = (
-            f"The second trend belongs mostly to {calibration.causes[q['phi'].argmax()]} (weight "
-            f"{q['phi'].max():.2f}), and is strongest at age {frame['estimate'].abs().idxmax()}."
+            f"The second trend belongs mostly to {draw.named(calibration.causes[q['phi'].argmax()])} "
+            f"(weight {q['phi'].max():.2f}), and is strongest at age {frame['estimate'].abs().idxmax()}."
         )
     return Exhibit(PATTERN_TITLES[name], figure, reading, frame)
 
@@ -165,6 +166,8 @@ def shadow(calibration: Calibration) -> Exhibit:
         f"In {year} the model has the most left in {draw.named(str(left.idxmax()))}: "
         f"{number(left.max(), 1, True)}%, averaged over ages. Dashed years are projected."
     )
+    if calibration.causes == STANDARD_CAUSES:
+        reading += " Deaths coded to COVID-19 itself are in “other”."
     return Exhibit("What lingers, by cause", figure, reading, shown[["estimate", "seen"]])
 
 
@@ -198,6 +201,7 @@ def cause_parameter_table(calibration: Calibration) -> Table | None:
 
 
 def half_lives(calibration: Calibration) -> Table:
+    """Each cause's first-year effect, peak and half-life."""
     figures = tables.half_life_table(calibration).rename(columns=str.capitalize)
     return Table(
         "Half-life by cause",

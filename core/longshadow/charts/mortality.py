@@ -13,7 +13,7 @@ from longshadow.charts.exhibit import Exhibit, number
 from longshadow.data.table import MortalityData
 
 _MOST_LINES = 12
-_SEX_COLOURS = {"male": draw.SERIES[0], "female": draw.SERIES[1], "both": draw.SERIES[2]}
+_SEX_COLOURS = {"male": draw.SERIES[0], "female": draw.SERIES[5], "both": draw.SERIES[2]}
 
 
 def life_expectancy(calibrations: Sequence[Calibration], changes: bool = True) -> Exhibit:

@@ -113,6 +113,7 @@ def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
         165,
         margin={"l": 64 if tails else 36, "r": 10, "t": 6, "b": 52},
         showlegend=False,
+        key="Dotted: baseline" if valuation.baseline else "",
     )
     now, before = valuation.measures["portfolio"], baseline.measures["portfolio"]
     if now == before:
@@ -121,7 +122,7 @@ def against_baseline(valuation: Valuation, tails: bool = False) -> Exhibit:
         )
     else:
         reading = (
-            f"Dotted grey is the baseline. The portfolio's SD goes from {number(before['sd'])} to "
+            f"The portfolio's SD goes from {number(before['sd'])} to "
             f"{number(now['sd'])}, its worst 5% (CTE 95%) from {number(before['cte_95'])} to "
             f"{number(now['cte_95'])} above the mean, and its mean by "
             f"{number(now['mean'] - before['mean'], 2, True)}."

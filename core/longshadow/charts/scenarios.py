@@ -47,6 +47,7 @@ def compared(
 
 
 def compared_table(valuations: Sequence[Valuation], line: str = "portfolio") -> Table:
+    """One line's risk measures under each scenario."""
     rows = {name: (v.measures[line], v.errors[line]) for name, v in _by_name(valuations).items()}
     return risk.measures_table(
         f"{line.capitalize()} risk by scenario ({risk.unit(valuations[0])})", rows, ["Scenario"]
@@ -74,6 +75,11 @@ def mix_table(valuation: Valuation) -> Table:
         f"annuities, by baseline value, takes the {risk.MEASURE_NAMES[measure]} from {number(now)} "
         f"to {number(after)}."
     )
+    if valuation.weight == valuation.optimal_weight:
+        reading = f"The mix held, {percent(valuation.weight, 1)} annuities, is already the best."
+    if valuation.weight_interval:
+        low, high = (percent(end, 1) for end in valuation.weight_interval)
+        reading += f" With parameter risk, the best mix's 95% interval is {low} to {high}."
     table = risk.measures_table(
         f"The mix held and the best mix ({risk.unit(valuation)})", rows, ["Mix"], reading
     )

@@ -137,7 +137,7 @@ def project(
     outlook = ls.project(
         calibration, scenario, horizon=horizon, seed=seed, parameter_risk=parameter_risk
     )
-    output.say_notes(outlook.calibration.warnings)
+    output.say_notes(outlook.notes)
     if json:
         frames = {"life_expectancy": outlook.life_expectancy, "death_rates": outlook.death_rates}
         output.show_json(

@@ -8,9 +8,8 @@ import longshadow as ls
 from longshadow import charts
 from longshadow.base.errors import InputError
 from longshadow.base.records import plain_errors
-from longshadow.base.types import Progress
+from longshadow.base.types import Progress, stage
 from longshadow.calibration.store import with_other_sex
-from longshadow.charts.exhibit import percent
 from longshadow.cli import options, output
 from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
 from longshadow.reports.writing import ending_of
@@ -39,13 +38,15 @@ def _inputs(
 ) -> tuple[list[ls.Calibration], ls.Book | ls.Products]:
     names = [calibration, *others] if others else with_other_sex(calibration)
     fits = [ls.load_calibration(name) for name in names]
-    policies = ls.load_book(book, decimal) if book else default_products(fits[0])
-    if curve and rate is not None:
+    policies = ls.load_book(book, decimal) if book is not None else default_products(fits[0])
+    if curve is not None and rate is not None:
         raise InputError("--rate and --curve both set the interest. Give one of them.")
     if rate is not None:
         with plain_errors("--rate"):
             policies = policies.with_interest(ls.Interest.model_validate({"rate": rate}))
-    return fits, policies.with_interest(ls.load_curve(curve, decimal)) if curve else policies
+    return fits, policies.with_interest(
+        ls.load_curve(curve, decimal)
+    ) if curve is not None else policies
 
 
 def _say_notes(valuation: ls.Valuation) -> None:
@@ -59,7 +60,10 @@ def _say_notes(valuation: ls.Valuation) -> None:
 def _explanations(valuation: ls.Valuation, progress: Progress) -> dict[str, ls.Split]:
     jobs = [ls.change_by_shock, ls.change_by_cause, ls.variance_by_source]
     jobs += [ls.sensitivity] * valuation.study.has_pandemics
-    return {job.__name__: job(valuation, progress) for job in jobs}
+    return {
+        job.__name__: job(valuation, stage(progress, i / len(jobs), (i + 1) / len(jobs)))
+        for i, job in enumerate(jobs)
+    }
 
 
 def simulate(
@@ -103,10 +107,6 @@ def simulate(
     output.show_table(charts.risk_table(valuation))
     if valuation.hedgeable:
         output.show_table(charts.mix_table(valuation))
-    if interval := valuation.weight_interval:
-        output.show(
-            f"The best mix's 95% interval is {percent(interval[0], 1)} to {percent(interval[1], 1)}."
-        )
     output.show_table(charts.solvency_table(valuation))
     for name, split in splits.items():
         output.show_table(

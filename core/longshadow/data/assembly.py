@@ -10,7 +10,7 @@ from longshadow.base.errors import InputError, listing
 from longshadow.base.types import Array
 from longshadow.data import gaps, quality
 from longshadow.data.ages import AgeGroup
-from longshadow.data.causes import ALL, OTHER, in_order
+from longshadow.data.causes import ALL, OTHER, STANDARD_CAUSES, in_order
 from longshadow.data.extract import UNITED_STATES, Extract, Request
 from longshadow.data.formats import tidy
 from longshadow.data.grouping import STANDARD
@@ -72,7 +72,8 @@ def assemble(findings: Findings, request: Request) -> MortalityData:
         exposure,
         description=population or listing((source.name for source in used), 2),
         credit=" ".join(dict.fromkeys(source.credit for source in used if source.credit)),
-        all_deaths=bool({ALL, OTHER} & set(measures)) or all(source.whole for source in used),
+        all_deaths=bool({ALL, OTHER} & set(measures))
+        or (all(source.whole for source in used) and not set(causes) < set(STANDARD_CAUSES)),
         sources=tuple(_year_source(year, [chosen[year, sex] for sex in sexes]) for year in years),
     ).select(request.sex)
     notes += quality.source_notes(chosen, offers, extracts)

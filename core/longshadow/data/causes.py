@@ -19,6 +19,14 @@ def in_order(causes: Iterable[str]) -> tuple[str, ...]:
 def canonical(label: str) -> str:
     """A cause's name with its spacing tidied, and in lower case if it is a standard one."""
     name = " ".join(unicodedata.normalize("NFC", label).split())
-    if name.casefold() in (ALL, "all causes", "all cause", "all-cause", "total"):
+    if name.casefold() in (
+        ALL,
+        "all causes",
+        "all cause",
+        "all-cause",
+        "all deaths",
+        "all causes of death",
+        "total",
+    ):
         return ALL
     return name.casefold() if name.casefold() in STANDARD_CAUSES else name

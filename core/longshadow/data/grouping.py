@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from longshadow.base.errors import InputError, quoted
 from longshadow.base.files import File, PathLike
 from longshadow.data import icd
-from longshadow.data.causes import ALL, OTHER, canonical
+from longshadow.data.causes import ALL, OTHER, STANDARD_CAUSES, canonical
 from longshadow.data.sheets.columns import find_columns
 from longshadow.data.sheets.sheet import read_sheets
 
@@ -17,6 +17,16 @@ _HEADINGS = {
     "codes": ("code", "icd", "icdcodes", "from"),
     "revision": (),
 }
+
+# By cause, and whether the revision is ICD-10. These are whole chapters: the paper prints 390-437
+# for ICD-9's circulatory diseases and E810-E999 for ICD-8's external causes, which cut through two.
+_CHAPTERS = {
+    ("infectious", True): "A00-B99", ("infectious", False): "000-139",
+    ("cancer", True): "C00-D48", ("cancer", False): "140-239",
+    ("circulatory", True): "I00-I99", ("circulatory", False): "390-459",
+    ("respiratory", True): "J00-J99", ("respiratory", False): "460-519",
+    ("external", True): "V00-Y99", ("external", False): "E800-E999",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,7 @@ class Grouping:
     names: tuple[str, ...]
     codes: Mapping[tuple[str, icd.Revision], int]
     labels: Mapping[str, str]
+    words: tuple[str, ...] = ()  # the items that are not codes
 
     @classmethod
     def of(
@@ -38,14 +49,20 @@ class Grouping:
         names: dict[str, None] = {}
         sets: dict[tuple[str, icd.Revision], int] = {}
         labels: dict[str, str] = {}
+        words = []
         for given, text, revisions in entries:
             if (name := canonical(given)) in (ALL, ""):
                 raise InputError(f"{source}: a cause cannot be called {quoted(given)}. Rename it.")
             names[name] = None
             for item in filter(None, map(str.strip, re.split(r"[,;]", text))):
                 clash = labels.setdefault(canonical(item).casefold(), name) != name
+                if not any(icd.codes(item, revision) for revision in revisions):
+                    words.append(item)
                 for revision in revisions:
-                    members = icd.codes(item, revision) or 0
+                    members = (
+                        icd.codes(_CHAPTERS.get((canonical(item), revision == 10), item), revision)
+                        or 0
+                    )
                     clash |= any(
                         members & sets.get((other, revision), 0) for other in names if other != name
                     )
@@ -54,10 +71,15 @@ class Grouping:
                     raise InputError(
                         f"{source}: {quoted(item)} falls in two causes. Give each code to one."
                     )
-        return cls(tuple(name for name in names if name != OTHER), sets, labels)
+        return cls(tuple(name for name in names if name != OTHER), sets, labels, tuple(words))
 
     def cause_of(self, members: int, revision: icd.Revision, what: str) -> str:
         """The one cause that holds these codes. `what` names them in a refusal."""
+        if unread := [word for word in self.words if (canonical(word), True) not in _CHAPTERS]:
+            raise InputError(
+                f"Your grouping (--causes) lists {quoted(unread[0])}, which is neither a standard "
+                "cause nor an ICD code or range such as J00-J99. Correct it."
+            )
         for name in self.names:
             own = self.codes.get((name, revision), 0)
             if not own:
@@ -82,18 +104,8 @@ class Grouping:
         }
 
 
-# Whole chapters. The paper prints 390-437 for ICD-9's circulatory diseases and E810-E999 for
-# ICD-8's external causes, but those cut through chapters.
 STANDARD = Grouping.of(
-    [
-        ("infectious", "A00-B99, 000-139", icd.REVISIONS),
-        ("cancer", "C00-D48, 140-239", icd.REVISIONS),
-        ("circulatory", "I00-I99, 390-459", icd.REVISIONS),
-        ("respiratory", "J00-J99, 460-519", icd.REVISIONS),
-        ("external", "V00-Y99", (10,)),
-        ("external", "E800-E999", (8, 9)),
-    ],
-    "The standard causes",
+    [(name, name, icd.REVISIONS) for name in STANDARD_CAUSES[:-1]], "The standard causes"
 )
 ALL_AS_ONE = Grouping((), {}, {})
 

@@ -145,7 +145,13 @@ def best(offers: list[Figures], year: int, beside: Extract | None = None) -> Fig
 
 def _check_agreement(chosen: Figures, offer: Figures, year: int) -> None:
     """Tidy tables have no release date to settle a difference by."""
+    covered = sum(map(bits, chosen.values))
     for age, value in offer.values.items():
+        if age not in chosen.values and bits(age) & covered:
+            raise InputError(
+                f"{chosen.sources[0].name} and {offer.sources[0].name} both cover {year}, age {age}, "
+                "in different age groups. Take those rows out of one of them."
+            )
         if not isclose(chosen.values.get(age, value), value, rel_tol=1e-9):
             raise InputError(
                 f"{chosen.sources[0].name} and {offer.sources[0].name} disagree on {year}, age {age} "

@@ -38,8 +38,8 @@ def fit_clj(data: MortalityData, options: Options, progress: Progress = silent) 
         search = find_shock(
             data, candidates, stage(progress, 0, 0.35, "Looking for the shock year")
         )
-        remarks.on_search(data.years[search.pattern], search.gain, search.bar, given is not None)
-        if given is not None or search.gain > search.bar:
+        remarks.on_search(data.years[search.pattern], search, given is not None)
+        if given is not None or search.found:
             pattern = search.pattern
 
     likelihood, fitting = Likelihood(log_rates, options.form), stage(progress, 0.35, 0.5)
@@ -136,4 +136,4 @@ def _second_shock(data: MortalityData, first: Search, progress: Progress) -> int
     path = _shock_path(first.best.parameters, first.pattern, data.deaths.shape[1:])
     trend = {name: first.best.parameters[name] for name in first.calm.parameters}
     second = find_shock(replace(data, deaths=data.deaths * np.exp(-path)), others, progress, trend)
-    return data.years[second.pattern] if second.gain > second.bar else None
+    return data.years[second.pattern] if second.found else None

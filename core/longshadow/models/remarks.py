@@ -9,6 +9,7 @@ from longshadow.base.errors import counted, listing, spans
 from longshadow.models.lingering import curve
 from longshadow.models.parameters import Parameters
 from longshadow.models.penalty import CURVE_YEARS
+from longshadow.models.search import Search
 
 _DEGENERATE_CURVE = 5.0
 
@@ -20,13 +21,17 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def on_search(self, year: int, gain: float, bar: float, chosen: bool) -> None:
+    def on_search(self, year: int, search: Search, chosen: bool) -> None:
         evidence = (
-            f"gains {gain:.0f} log-likelihood points over no shock, against a bar of {bar:.0f}"
+            f"gains {search.gain:.0f} log-likelihood points over no shock, against a bar of "
+            f"{search.bar:.0f}"
         )
-        if gain > bar:
+        opening = f"The shock year {'is' if chosen else 'found is'} {year}"
+        if search.gain > search.bar:
+            self.notes.append(f"{opening}: it {evidence}.")
+        elif search.glaring:
             self.notes.append(
-                f"The shock year {'is' if chosen else 'found is'} {year}: it {evidence}."
+                f"{opening}: deaths rose far beyond an ordinary year, though it {evidence}."
             )
         elif chosen:
             self.notes.append(f"The shock year was set to {year}, on weak evidence: it {evidence}.")
@@ -45,7 +50,7 @@ class Remarks:
         else:
             self.warnings.append(
                 f"No shock was found: the fitted jumps, which {evidence}, are too weak or barely "
-                "raise deaths. Read them as irregularities in the data, not as pandemics."
+                "raise deaths. They are still simulated; read them as irregularities, not pandemics."
             )
 
     def on_held_jumps(self) -> None:

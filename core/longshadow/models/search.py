@@ -20,30 +20,55 @@ POINTS_A_PARAMETER = 2
 
 _FEWEST_CALM_YEARS = 5
 _TALL_CURVE = 2.0
+_GLARING_RISE, _GLARING_SDS = 0.08, 5
 _ROUGH = 0.02  # a tolerance that is enough to compare peaks by
 
 
 @dataclass(frozen=True)
 class Search:
-    """The best candidate for a shock year, and the log-likelihood it gains over no shock."""
+    """The best candidate for a shock year, and the log-likelihood it gains over no shock.
+
+    A `glaring` year counts whatever it gains. In a short series, or for a shock shaped like the
+    trend, the fit without a jump swallows the shock by inflating the trend's volatility.
+    """
 
     calm: Maximum
     pattern: int
     best: Maximum
     gain: float
     bar: float
+    glaring: bool
+
+    @property
+    def found(self) -> bool:
+        return self.glaring or self.gain > self.bar
+
+
+def yearly_rises(data: MortalityData) -> tuple[Array, float]:
+    """Each year's death-weighted change in all-cause mortality less the median, and their robust SD."""
+    totals = data.all_causes()
+    weights = totals.deaths[0, :-1, 0] + 0.5
+    rises = np.average(np.diff(totals.log_rates()[0, :, 0], axis=0), axis=1, weights=weights)
+    rises -= np.median(rises)
+    return rises, float(1.4826 * np.median(np.abs(rises)))
 
 
 def candidate_years(data: MortalityData) -> list[int]:
-    """Indices of the years with the largest death-weighted rises in all-cause mortality.
+    """Indices of the years with the largest rises in all-cause mortality.
 
     The largest moves in single cells are changes of coding, and the one largest rise can be
     an influenza year, so neither will do.
     """
-    totals = data.all_causes()
-    weights = totals.deaths[0, :-1, 0] + 0.5
-    rises = np.average(np.diff(totals.log_rates()[0, :, 0], axis=0), axis=1, weights=weights)
-    return [int(step) + 1 for step in np.argsort(-rises, kind="stable")[:CANDIDATES]]
+    return [
+        int(step) + 1 for step in np.argsort(-yearly_rises(data)[0], kind="stable")[:CANDIDATES]
+    ]
+
+
+def _glaring_years(data: MortalityData) -> set[int]:
+    """Years whose rise is too large to be ordinary; a short series must clear a higher bar."""
+    rises, ordinary = yearly_rises(data)
+    bar = max(_GLARING_RISE, _GLARING_SDS * (1 + 8 / len(rises)) * ordinary)
+    return {int(step) + 1 for step in np.flatnonzero(rises > bar)}
 
 
 def objective(likelihood: Likelihood, patterns: Sequence[int], with_penalty: bool) -> Objective:
@@ -54,7 +79,9 @@ def objective(likelihood: Likelihood, patterns: Sequence[int], with_penalty: boo
 def paper_start(data: MortalityData, pattern: int) -> dict[str, Array]:
     """The paper's starting values: the trend from the years before the shock, then the shock."""
     log_rates = data.log_rates()[0]
-    calm = slice(pattern if pattern >= _FEWEST_CALM_YEARS else None)
+    calm = slice(pattern)
+    if pattern < _FEWEST_CALM_YEARS:  # too few years before it, so those well after it will serve
+        calm = slice(min(pattern + 4, max(0, len(log_rates) - _FEWEST_CALM_YEARS)), None)
     trend = trend_start(data.deaths[0, calm], data.exposure[0, calm], log_rates[calm])
     return shock_start(trend, log_rates, pattern) if pattern < len(log_rates) else trend
 
@@ -134,7 +161,10 @@ def find_shock(
             shock_start(calm.parameters, log_rates, pattern)
         )[0]
 
-    pattern = max(candidates, key=screened)
+    # A shock can start in the year before its glaring one.
+    glaring = _glaring_years(data)
+    near = [k for k in candidates if {k, k + 1} & glaring]
+    pattern = max(near or candidates, key=screened)
     target = objective(likelihood, [pattern], True)
     if trend:
         start = shock_start(calm.parameters, log_rates, pattern)
@@ -144,5 +174,10 @@ def find_shock(
     gain = best.value + penalty(best.parameters)[0] - calm.value
     curve_parameters = 3 * causes if pattern < years - 1 else 0
     return Search(
-        calm, pattern, best, gain, POINTS_A_PARAMETER * (causes * ages + curve_parameters + 2)
+        calm,
+        pattern,
+        best,
+        gain,
+        POINTS_A_PARAMETER * (causes * ages + curve_parameters + 2),
+        bool(near),
     )

@@ -6,12 +6,18 @@ from longshadow.base.types import Array, Progress, silent, stage
 from longshadow.data.table import MortalityData
 from longshadow.models.estimate import Estimate
 from longshadow.models.likelihood import Likelihood
-from longshadow.models.optimise import covariance, maximise
+from longshadow.models.optimise import Maximum, covariance, maximise
 from longshadow.models.options import Options
-from longshadow.models.parameters import Parameters
+from longshadow.models.parameters import Parameters, with_derived
 from longshadow.models.penalty import penalised, penalty
 from longshadow.models.remarks import Remarks
-from longshadow.models.search import POINTS_A_PARAMETER, candidate_years, objective, paper_start
+from longshadow.models.search import (
+    POINTS_A_PARAMETER,
+    candidate_years,
+    objective,
+    paper_start,
+    yearly_rises,
+)
 from longshadow.models.transitory_likelihood import TransitoryLikelihood
 
 # To count as a shock, a jump must raise deaths by this many standard deviations of an ordinary
@@ -44,18 +50,22 @@ def fit_transitory(data: MortalityData, options: Options, progress: Progress = s
         progress(0.8 * i / len(candidates), "Looking for shocks")
         start = _start(calm.parameters, log_rates[year, 0] - log_rates[year - 1, 0], years, tied)
         peaks.append(maximise(target, start, 1))
-    best = max(peaks, key=lambda peak: peak.value)
+    deaths = data.deaths[0, :, 0] + 0.5
+
+    def merit(peak: Maximum) -> tuple[bool, float]:
+        # The ordinary years can be cast as downward jumps from a pandemic's level.
+        raises = with_derived(peak.parameters)["mu"][0] @ deaths.sum(0) > 0
+        return bool(raises or not options.penalised), peak.value
+
+    best = max(peaks, key=merit)
     q = best.parameters
     log_likelihood = likelihood(q)[0]
     probabilities, sizes = likelihood.shocks(q)
     path = np.outer(sizes, q.get("jump_pattern", q["B"]))[:, None]
 
     bar = POINTS_A_PARAMETER * (3 if tied else len(data.ages) + 2)
-    deaths = data.deaths[0, :, 0] + 0.5
     rises = np.average(path[:, 0], axis=1, weights=deaths) * (probabilities > 0.5)
-    changes = np.average(np.diff(log_rates[:, 0], axis=0), axis=1, weights=deaths[1:])
-    ordinary = 1.4826 * np.median(np.abs(changes - np.median(changes)))
-    found = log_likelihood - calm.value > bar and rises.max() > _STANDS_OUT * ordinary
+    found = log_likelihood - calm.value > bar and rises.max() > _STANDS_OUT * yearly_rises(data)[1]
     onset = int(rises.argmax())
     while onset > 1 and rises[onset - 1] > 0:
         onset -= 1

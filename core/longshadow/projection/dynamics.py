@@ -37,6 +37,7 @@ class Dynamics:
     volatilities: Array
     noise: float  # σ_e
     walk: float  # σ_w
+    has_shock: bool
     probability: float  # p
     severity: Array  # μ
     cell_volatility: float  # σ_J of clj: independent from cell to cell
@@ -66,6 +67,7 @@ class Dynamics:
             volatilities=volatilities,
             noise=float(q["sigma_e"]),
             walk=float(q.get("sigma_w", 0.0)),
+            has_shock="mu" in q,
             probability=float(q.get("p", 0.0)),
             severity=q.get("mu", np.zeros_like(calibration.jump_off)),
             cell_volatility=0.0,

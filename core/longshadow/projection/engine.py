@@ -78,8 +78,8 @@ class Projector:
             for track in tracks
         ]
         # One probability for all populations, so that they meet the very same pandemics.
-        fitted = [population.probability for population in populations if population.probability]
-        chance = scenario.pandemics.chance(float(np.mean(fitted))) if dynamics.probability else 0
+        fitted = [one.probability for one in populations if one.has_shock]
+        chance = scenario.pandemics.chance(float(np.mean(fitted))) if dynamics.has_shock else 0
         self._pandemics = (
             FuturePandemics(scenario.pandemics, chance, dynamics, tracks)
             if chance and scenario.pandemics.severity and "pandemics" in world.sources

@@ -18,7 +18,7 @@ from longshadow.data.lifetable import years_lived
 from longshadow.projection.draws import BLOCK
 from longshadow.projection.engine import Case, Projector
 from longshadow.projection.scenario import BASELINE, Scenario, load_scenario
-from longshadow.projection.shocks import check_shocks
+from longshadow.projection.shocks import check_scenario
 from longshadow.projection.world import DEFAULT_SEED, Track, World
 
 _BLOCKS = 4
@@ -32,6 +32,7 @@ class Outlook:
     calibration: Calibration
     life_expectancy: pd.DataFrame
     death_rates: pd.DataFrame
+    notes: tuple[str, ...]
 
 
 def group_tracks(calibration: Calibration, horizon: int) -> list[Track]:
@@ -50,7 +51,7 @@ def project(
 ) -> Outlook:
     """Project `horizon` years from 4,000 paths, or 10,000 with parameter risk."""
     calibration, scenario = load_calibration(calibration), load_scenario(scenario)
-    check_shocks(scenario, calibration.causes, calibration.years[1])
+    notes = (*calibration.warnings, *check_scenario(scenario, calibration))
     groups = group_tracks(calibration, horizon)
     singles = [
         Track(0, age + 0.5, horizon, ageing=False)
@@ -73,6 +74,7 @@ def project(
         calibration,
         labelled(_fan(lives), year=years),
         labelled(_fan(rates), age=calibration.ages, year=years),
+        notes,
     )
 
 

@@ -66,7 +66,9 @@ def _drawn(calibration: Calibration, departure: Array) -> dict[str, Array]:
     for name in layout.names:
         if name.startswith("sigma"):
             q[name] = fitted[name] * np.abs(1 + steps[name])
-    if "p" in q and (variance := _covariance(calibration).diagonal()[layout.slices["p"]][0]):
+    if 0 < fitted.get("p", 0.0) < 1 and (
+        variance := _covariance(calibration).diagonal()[layout.slices["p"]][0]
+    ):
         p = fitted["p"]
         q["p"] = betaincinv(
             1 / (variance * (1 - p)), 1 / (variance * p), ndtr(steps["p"] / np.sqrt(variance))

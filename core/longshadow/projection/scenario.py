@@ -104,7 +104,7 @@ class Shock(Record):
         else:
             repeats = "any number of times" if self.recurring else "at most once"
             when = f"with a {100 * self.probability:.3g}% chance each year, {repeats}"
-        causes = listing(self.causes) if self.causes else "all causes"
+        causes = listing(f"“{cause}”" for cause in self.causes) if self.causes else "all causes"
         ages = (
             "all ages" if self.ages == (0, limits.OLDEST_AGE) else "ages {}-{}".format(*self.ages)
         )

@@ -8,15 +8,17 @@ import numpy as np
 from longshadow.base import limits
 from longshadow.base.errors import InputError, listing, quoted
 from longshadow.base.types import Array
+from longshadow.calibration.record import Calibration
 from longshadow.projection.draws import Draws, Purpose
 from longshadow.projection.dynamics import Dynamics
 from longshadow.projection.pandemics import lagged
-from longshadow.projection.scenario import SHOCK_KINDS, Scenario, Shock
+from longshadow.projection.scenario import SHOCK_KINDS, Pandemics, Scenario, Shock
 from longshadow.projection.world import Track
 
 
-def check_shocks(scenario: Scenario, causes: Sequence[str], last_year: int) -> None:
-    """Refuse a scenario whose shocks name causes or years that the calibration does not have."""
+def check_scenario(scenario: Scenario, calibration: Calibration) -> list[str]:
+    """Refuse shocks whose causes or years the calibration lacks; note settings that it cannot use."""
+    causes, last_year = calibration.causes, calibration.years[1]
     for shock in scenario.shocks:
         where = f"The shock {quoted(shock.label)} in the scenario {quoted(scenario.name)}"
         if shock.active and (unknown := [c for c in shock.causes if c not in causes]):
@@ -30,6 +32,23 @@ def check_shocks(scenario: Scenario, causes: Sequence[str], last_year: int) -> N
                 f"{where} strikes in {shock.year}, outside the projection. Choose a year from "
                 f"{first} to {last}."
             )
+    changed = scenario.lingering != 1 or (
+        scenario.pandemics != Pandemics() and scenario.pandemics.chance(1)
+    )
+    if changed and "mu" not in calibration.parameters:
+        return [
+            f"The {calibration.sex} calibration has no shock to model pandemics on, so the "
+            "scenario's pandemic settings do nothing. Add a shock instead."
+        ]
+    return []
+
+
+def reaches(shock: Shock, track: Track, last_year: int) -> bool:
+    """Whether a shock can touch a track in any year."""
+    start = 0 if shock.year is None else shock.year - last_year - 1
+    once = shock.year is not None and shock.kind == "transitory" and not shock.recurring
+    ages = track.ages[start : start + 1 if once else None]
+    return bool(((ages >= shock.ages[0]) & (ages < shock.ages[1] + 1)).any())
 
 
 def streams(scenario: Scenario) -> dict[int, tuple[int, ...]]:
@@ -39,12 +58,12 @@ def streams(scenario: Scenario) -> dict[int, tuple[int, ...]]:
     such a shock or changing one of another kind leaves the others' draws as they were.
     """
     counts: Counter[str] = Counter()
-    addresses = {}
+    addresses: dict[int, tuple[int, ...]] = {}
     for position, shock in enumerate(scenario.shocks):
         if shock.active:
             addresses[position] = (Purpose.SHOCK, SHOCK_KINDS.index(shock.kind), counts[shock.kind])
             counts[shock.kind] += shock.year is None
-    return dict(addresses)
+    return addresses
 
 
 class ShockEffect:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from numbers import Integral
 from typing import Literal
 
 import numpy as np
@@ -101,8 +102,8 @@ def _age_map(groups: tuple[AgeGroup, ...], track: Track) -> AgeMap:
 
 
 def check_paths(paths: int) -> None:
-    if not limits.FEWEST_PATHS <= paths <= limits.PATHS:
+    if not (isinstance(paths, Integral) and limits.FEWEST_PATHS <= paths <= limits.PATHS):
         raise InputError(
-            f"The number of paths (--paths) must be from {limits.FEWEST_PATHS} to "
+            f"The number of paths (--paths) must be a whole number from {limits.FEWEST_PATHS} to "
             f"{limits.PATHS:,}, not {paths:,}."
         )

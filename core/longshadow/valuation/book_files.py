@@ -26,7 +26,7 @@ _HEADINGS = {
     "product": ("type", "producttype", "policytype"),
     "sex": ("gender",),
     "age": ("currentage", "attainedage", "ageyears"),
-    "term": ("termyears", "remainingterm", "outstandingterm"),
+    "term": ("termyears", "remainingterm", "outstandingterm", "policyterm"),
     "deferral": ("deferment", "deferred", "deferralyears", "deferralperiod", "deferredperiod"),
     "amount": ("sumassured", "suminsured", "face", "faceamount", "benefit"),
     "count": ("policies", "lives", "number", "policycount", "numberofpolicies"),
@@ -80,6 +80,8 @@ def _points(table: Columns, mark: Mark | None, notes: list[str]) -> tuple[ModelP
     columns: dict[str, Any] = {
         "product": table.parse("product", lambda text: _PRODUCT_OF.get(squashed(text)), mend)
     }
+    if "insurance" in columns["product"]:
+        table.require(["term"], "it tells term insurance from whole-life")
     if "sex" in table:
         columns["sex"] = table.parse("sex", parse_sex, "Write female or male.")
     else:
@@ -157,14 +159,12 @@ def _without_currency(table: Columns) -> Columns:
 
 
 def _without_per_cent(table: Columns, name: str) -> tuple[Columns, list[bool]]:
-    """The table with a column's % signs taken off, and which rows had one."""
+    """The table with a column's % signs taken off, and which rows had one, there or in the heading."""
     texts = table.text(name) if name in table else []
-    marked = [text.endswith("%") for text in texts]
-    if any(marked):
-        table = _with_column(
-            table, name, [t[:-1].strip() if m else t for t, m in zip(texts, marked, strict=True)]
-        )
-    return table, marked
+    bare = [text[:-1].strip() if text.endswith("%") else text for text in texts]
+    in_heading = bool(texts) and "%" in table.heading(name)
+    marked = [in_heading or text != plain for text, plain in zip(texts, bare, strict=True)]
+    return _with_column(table, name, bare) if any(marked) else table, marked
 
 
 def load_curve(source: PathLike | File, decimal: str | None = None) -> Interest:
@@ -178,6 +178,10 @@ def load_curve(source: PathLike | File, decimal: str | None = None) -> Interest:
         raise InputError(f"{file.name} is not recognised: {layout}.")
     table.require(["term", "rate"], layout)
     table, per_cent = _without_per_cent(table, "rate")
+    if len(set(per_cent)) > 1:
+        raise table.error(
+            per_cent.index(False), "this rate has no % sign, and others do. Write all one way."
+        )
     marks = table.decimal_marks(["term", "rate"], decimal_mark(decimal))
     rates = table.amounts("rate", marks["rate"], signed=True) / np.where(per_cent, 100, 1)
     points = list(zip(table.amounts("term", marks["term"]).tolist(), rates.tolist(), strict=True))

@@ -12,6 +12,8 @@ from longshadow.base.types import Array
 
 LOWEST_RATE, HIGHEST_RATE = -0.05, 0.25
 
+_LONGEST_TERM = 150
+
 
 def _plausible(rate: float) -> float:
     if not LOWEST_RATE <= rate <= HIGHEST_RATE:
@@ -35,6 +37,8 @@ class Interest(Record):
     def _ordered(self) -> Self:
         if any(a >= b for a, b in pairwise([-1e-9, *(term for term, _ in self.curve)])):
             raise ValueError("list the curve's terms in rising order, each once")
+        if self.curve and self.curve[-1][0] > _LONGEST_TERM:
+            raise ValueError(f"give the curve's terms in years from now, up to {_LONGEST_TERM}")
         return self
 
     def discount_factors(self, years: int) -> Array:

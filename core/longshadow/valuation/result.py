@@ -61,7 +61,12 @@ class Valuation:
         """Other raw present values (side, path) on this valuation's scales and at its ω."""
         shown, legs = values * self.scales[0, :, None], values * self.scales[1, :, None]
         return replace(
-            self, annuity=shown[0], insurance=shown[1], legs=legs, baseline=self.reference
+            self,
+            annuity=shown[0],
+            insurance=shown[1],
+            legs=legs,
+            baseline=self.reference,
+            weight_interval=None,
         )
 
     @cached_property
@@ -144,7 +149,7 @@ class Valuation:
         """What `longshadow simulate --json` prints."""
         optimal, optimal_errors = self.at_weight(self.optimal_weight)
         return {
-            "model": self.study.calibrations[0].model,
+            "model": "+".join(dict.fromkeys(fit.model for fit in self.study.calibrations)),
             "scenario": self.scenario.name,
             "paths": self.paths,
             "seed": self.seed,

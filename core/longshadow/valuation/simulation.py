@@ -17,6 +17,7 @@ from longshadow.projection.scenario import BASELINE, Scenario, load_scenario
 from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
 from longshadow.valuation import hedge
 from longshadow.valuation.book import Book, Products
+from longshadow.valuation.book_files import load_book
 from longshadow.valuation.present_values import Workers
 from longshadow.valuation.result import Valuation
 from longshadow.valuation.study import Study, default_products
@@ -31,7 +32,7 @@ CalibrationLike = Calibration | PathLike
 def simulate(
     calibration: CalibrationLike | Sequence[CalibrationLike],
     scenario: Scenario | PathLike = BASELINE,
-    book: Book | Products | None = None,
+    book: Book | Products | PathLike | None = None,
     *,
     paths: int = DEFAULT_PATHS,
     seed: int = DEFAULT_SEED,
@@ -60,10 +61,14 @@ def simulate(
     if not calibrations:
         raise InputError("There is no calibration to simulate from. Give at least one.")
     scenario = load_scenario(scenario)
+    if book is None:
+        book = default_products(calibrations[0])
+    elif not isinstance(book, Book | Products):
+        book = load_book(book)
     started = time.perf_counter()
     study = Study.of(
         calibrations,
-        default_products(calibrations[0]) if book is None else book,
+        book,
         paths=paths,
         seed=seed,
         parameter_risk=parameter_risk,

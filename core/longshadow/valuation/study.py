@@ -7,14 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from longshadow.base.cache import BoundedCache
-from longshadow.base.errors import InputError, counted, listing
+from longshadow.base.errors import InputError, counted, listing, quoted
 from longshadow.base.parallel import thread_count
 from longshadow.base.records import digest
 from longshadow.calibration.record import Calibration
 from longshadow.data.ages import OPEN
 from longshadow.data.lifetable import PAPER_AGE, reference_age
-from longshadow.projection.scenario import Pandemics, Scenario
-from longshadow.projection.shocks import check_shocks
+from longshadow.projection.scenario import Scenario
+from longshadow.projection.shocks import check_scenario, reaches
 from longshadow.projection.world import World, check_paths
 from longshadow.valuation.book import Book, Products
 from longshadow.valuation.cohorts import Cohort, cohorts_of
@@ -59,6 +59,10 @@ class Study:
         workers: Workers | None = None,
     ) -> "Study":
         check_paths(paths)
+        if len({calibration.sex for calibration in calibrations}) < len(calibrations):
+            raise InputError(
+                "Two of the calibrations are for the same sex (--with). Give one for each."
+            )
         thread_count(workers.jobs if workers else None)
         book = policies if isinstance(policies, Book) else _book_of(policies)
         chosen = {sex: _calibration_for(sex, calibrations) for sex in book.distinct["sex"].unique()}
@@ -71,6 +75,14 @@ class Study:
                 "Fit both sexes to the same last year."
             )
         correlation, notes = _correlation(used, book.trend_correlation)
+        if len({(calibration.model, calibration.shock_year) for calibration in used}) > 1:
+            fits = listing(
+                f"{c.sex} {c.model} with shock year {c.shock_year or 'none'}" for c in used
+            )
+            notes.append(
+                f"The calibrations differ in kind ({fits}). A sex with no shock meets no pandemics, "
+                "and the estimated correlation may be far off. Fit both alike."
+            )
         for sex, calibration in chosen.items():
             if sex and sex != calibration.sex:
                 notes.append(f"The {sex} lives follow the calibration for both sexes together.")
@@ -103,14 +115,16 @@ class Study:
 
     def check(self, scenario: Scenario) -> list[str]:
         """Refuse a scenario that cannot be applied; return notes on parts that can do nothing."""
-        notes = []
-        for calibration in self.calibrations:
-            check_shocks(scenario, calibration.causes, calibration.years[1])
-            changed = scenario.pandemics != Pandemics() and scenario.pandemics.chance(1.0)
-            if changed and "mu" not in calibration.parameters:
+        notes = [note for fit in self.calibrations for note in check_scenario(scenario, fit)]
+        tracks, last_year = (
+            [cohort.track for cohort in self.valuer.cohorts],
+            self.calibrations[0].years[1],
+        )
+        for shock in scenario.shocks:
+            if shock.active and not any(reaches(shock, track, last_year) for track in tracks):
                 notes.append(
-                    f"The {calibration.sex} calibration has no shock to model future pandemics "
-                    "on, so the scenario's pandemic settings do nothing. Add a shock instead."
+                    f"The shock {quoted(shock.label)} does nothing here: no policy is in force at "
+                    "its ages in its years."
                 )
         return notes
 

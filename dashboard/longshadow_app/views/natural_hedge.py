@@ -11,7 +11,7 @@ state = session.current()
 display.heading(
     "Natural hedge",
     "When more people die, life insurance costs more and annuities cost less. Holding both "
-    "cancels much of the risk.",
+    "cancels much of the risk. This page shows the baseline: pandemics as fitted.",
 )
 display.warnings_of(state.calibration)
 valuation = work.baseline()
@@ -56,3 +56,4 @@ if valuation.hedgeable:
         display.notes(comparison.notes)
     else:
         navigation.link("model-checks", "Run the model checks to see the cost of the wrong model")
+navigation.link("your-book", "Change the policies or the interest")

@@ -64,6 +64,13 @@ with right:
     navigation.link("fitted-model", "See the fitted model")
 
 display.exhibit(charts.densities(valuation))
+if calibration.checks and (test := calibration.checks.backtest):
+    held = percent(test.coverage["cells"][-1])
+    navigation.link(
+        "model-checks",
+        f"How far to trust it: in a backtest, this model's 95% intervals held {held} of outcomes",
+    )
+display.notes([valuation.study.describe()])
 with st.container(horizontal=True):
     navigation.link("natural-hedge", "Find the best mix")
     navigation.link("what-if", "Ask what if")

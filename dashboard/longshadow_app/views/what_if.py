@@ -6,7 +6,9 @@ from longshadow import charts
 from longshadow_app import controls, display, session, work
 from longshadow_app.studio import details, editing, results, sliders
 
-st.title("What if?", anchor=False)
+display.heading(
+    "What if?", "Change the future, and see how far the cost of the policies can stray."
+)
 display.warnings_of(session.current().calibration)
 sliders.presets()
 left, right = st.columns([2, 3], gap="large")

@@ -29,3 +29,6 @@ if intake.data:
     fitting.what_was_read(intake.data)
     fitting.fit_form(intake.data)
 fitting.results()
+if not intake.sources:
+    st.caption("Your own table needs one row for each year, sex, age and cause, like this:")
+    st.code("year,sex,age,cause,deaths,exposure\n2020,female,65-74,cancer,412,98000", language=None)

@@ -55,6 +55,7 @@ def read(sheet: Sheet, request: Request) -> Extract | None:
     deaths = exposure = None
     if "deaths" in table:
         deaths = frame.assign(deaths=table.amounts("deaths", marks["deaths"]))
+        _check_no_total(deaths, sheet.name)
         deaths = _regrouped(deaths, request.grouping, sheet.name)
     if "exposure" in table:
         exposure = _exposure(
@@ -133,6 +134,20 @@ def _check_distinct(table: Columns, frame: pd.DataFrame) -> None:
             raise table.error(row, f"the ages {other} overlap {one}. Give each age to one group.")
 
 
+def _check_no_total(deaths: pd.DataFrame, name: str) -> None:
+    """A total under a name of its own would double the deaths."""
+    named = deaths[deaths["cause"] != ALL]
+    cell = named.groupby(CELL)["deaths"]
+    if named["cause"].nunique() > 2 and cell.ngroups > 3:
+        is_half = np.isclose(2 * named["deaths"], cell.transform("sum"), rtol=1e-3)
+        always = pd.Series(is_half, named.index).groupby(named["cause"]).all()
+        if always.sum() == 1:
+            raise InputError(
+                f"{name}: the cause {quoted(always.idxmax())} is the sum of the others in every "
+                "cell, so it would count each death twice. Call it all, or remove it."
+            )
+
+
 def _exposure(table: Columns, frame: pd.DataFrame) -> pd.DataFrame:
     """One exposure a cell. It may be repeated on each cause's row, or be given on just one."""
     first = frame.groupby(CELL)["exposure"].transform("first")
@@ -154,6 +169,14 @@ def _regrouped(deaths: pd.DataFrame, grouping: Grouping, name: str) -> pd.DataFr
     if grouping is STANDARD or not grouping.names:
         return deaths
     causes = deaths["cause"].unique()
+    known = {cause.casefold() for cause in causes}
+    if known != {ALL} and (
+        unknown := [w for w in grouping.words if canonical(w).casefold() not in known]
+    ):
+        raise InputError(
+            f"Your grouping (--causes) lists {quoted(unknown[0])}, which is not a cause in {name}. "
+            f"Its causes are {listing(map(quoted, causes))}."
+        )
     groups = {c: c if c == ALL else grouping.labels.get(c.casefold(), OTHER) for c in causes}
     if (absent := [group for group in grouping.names if group not in groups.values()]) and list(
         causes

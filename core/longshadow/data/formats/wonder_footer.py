@@ -38,7 +38,7 @@ def parse_footer(name: str, rows: list[list[str]]) -> Footer:
     filters: dict[str, str] = {}
     people = []
     for key, value in settings.items():
-        if _OPTIONS.match(key) or re.fullmatch(r"All\b[^;]*|", value):
+        if _OPTIONS.match(key) or re.fullmatch(r"All\b(?! other)[^;]*|", value):
             continue
         if key in ("gender", "sex"):
             filters["sex"] = value

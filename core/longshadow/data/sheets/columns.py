@@ -34,6 +34,7 @@ class Columns:
     numbers: list[int]
     unused: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    header: Sequence[str] = ()
 
     def __contains__(self, name: str) -> bool:
         return name in self.positions
@@ -44,6 +45,10 @@ class Columns:
     def text(self, name: str) -> list[str]:
         position = self.positions[name]
         return [row[position] if position < len(row) else "" for row in self.rows]
+
+    def heading(self, name: str) -> str:
+        """A column's heading as the file writes it."""
+        return self.header[self.positions[name]] if self.header else name
 
     def only(self, kept: Sequence[int]) -> "Columns":
         """The table with just the rows at these positions."""
@@ -146,6 +151,11 @@ def find_columns(sheet: Sheet, synonyms: Synonyms) -> Columns | None:
     if max(known) < 2:
         return None
     top = known.index(max(known))
+    if earlier := [i for i in range(top - 1) if known[i] > 2]:
+        raise InputError(
+            f"{sheet.name} has one header in row {sheet.numbers[earlier[0]]} and another in row "
+            f"{sheet.numbers[top]}. Put all the rows under one header."
+        )
     header = sheet.rows[top]
     positions: dict[str, int] = {}
     for position, heading in enumerate(header):
@@ -158,7 +168,7 @@ def find_columns(sheet: Sheet, synonyms: Synonyms) -> Columns | None:
     unused = tuple(heading for heading in header if heading and not meaning(heading))
     if unused:
         notes.append(f"{sheet.name}: the columns {listing(map(quoted, unused))} were not used.")
-    return Columns(sheet, positions, rows, numbers, unused, (*sheet.notes, *notes))
+    return Columns(sheet, positions, rows, numbers, unused, (*sheet.notes, *notes), header)
 
 
 def _body(sheet: Sheet, top: int) -> tuple[list[list[str]], list[int], list[str]]:

@@ -41,7 +41,7 @@ class Sheet:
 def read_sheets(file: File) -> list[Sheet]:
     """A text file's one sheet, or a workbook's non-empty ones."""
     if file.content.startswith(b"PK\x03\x04"):
-        sheets = [_collect(name, rows, None) for name, rows in worksheets(file)]
+        sheets = [_collect(name, rows, None, notes) for name, rows, notes in worksheets(file)]
     elif file.content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{file.name} is an old binary or password-protected Excel workbook. "

@@ -2,16 +2,21 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from longshadow.base import limits
-from longshadow.base.errors import InputError
+from longshadow.base.errors import InputError, listing, quoted
 from longshadow.base.files import File
 
 Rows = Iterator[tuple[int, list[str]]]
+
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 
 # openpyxl warns of styles and extensions that it skips. Only values matter here.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
@@ -21,8 +26,8 @@ class Typed(str):
     """A cell that the workbook holds as a number, so that its decimal point is beyond doubt."""
 
 
-def worksheets(file: File) -> Iterator[tuple[str, Rows]]:
-    """Each visible sheet's name, for messages, and its numbered rows."""
+def worksheets(file: File) -> Iterator[tuple[str, Rows, tuple[str, ...]]]:
+    """Each visible sheet's name, for messages, its numbered rows, and notes on the workbook."""
     import openpyxl
 
     try:
@@ -42,12 +47,30 @@ def worksheets(file: File) -> Iterator[tuple[str, Rows]]:
         )
     try:
         book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+        cell = _uncalculated_cell(file)
     except Exception:  # openpyxl lets each of its parsers' own errors through
         raise _damaged(file) from None
+    if cell:
+        raise InputError(
+            f"{file.name}, cell {cell}: its formula has never been calculated, so it has no value. "
+            "Open the workbook in a spreadsheet and save it again."
+        )
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    hidden = [quoted(sheet.title) for sheet in book.worksheets if sheet not in visible]
+    notes = (f"{file.name}: the hidden sheets {listing(hidden)} were not read.",) if hidden else ()
     for sheet in visible:
         name = file.name if len(visible) == 1 else f"{file.name}, sheet {sheet.title}"
-        yield name, _rows(file, sheet)
+        yield name, _rows(file, sheet), notes
+
+
+def _uncalculated_cell(file: File) -> str | None:
+    """A formula without a stored value, which openpyxl would pass off as an empty cell."""
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        sheets = (
+            archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")
+        )
+        found = next(filter(None, map(_UNCALCULATED.search, sheets)), None)
+    return found[1].decode() if found else None
 
 
 def _rows(file: File, sheet: Any) -> Rows:

@@ -1,5 +1,6 @@
 """Work that takes time: shown with progress, open to being stopped, and remembered by content."""
 
+import threading
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,6 +25,10 @@ Result = TypeVar("Result")
 _QUIET_SECONDS = 0.6
 _REFRESH_SECONDS = 0.15
 
+# Each slider move starts a run on a new thread. On a busy server they would pile up, until
+# OpenBLAS, which has room for 128 threads, brought the process down. So work takes turns.
+_TURNS = threading.BoundedSemaphore(4)
+
 
 def _size(result: object) -> int:
     if not isinstance(result, Valuation):
@@ -39,14 +44,15 @@ _RESULTS: BoundedCache[Any] = BoundedCache(200 * 2**20, _size)
 
 @contextmanager
 def progress_bar(key: str = "") -> Iterator[Progress]:
-    """A bar and a Stop button, which appear only if the work goes on for a noticeable time.
+    """A turn to work, with a bar and a Stop button that appear if it takes a noticeable time.
 
-    Any click makes Streamlit raise from the next redraw of the bar, which abandons the work.
+    Any click makes Streamlit raise from the next report of progress, which abandons the work.
     """
     slot, bar, due = st.empty(), None, time.monotonic() + _QUIET_SECONDS
 
     def report(done: float, doing: str) -> None:
         nonlocal bar, due
+        st.session_state.get("stopped")  # any look at the state ends a run that was superseded
         if time.monotonic() < due:
             return
         if bar is None:
@@ -58,11 +64,15 @@ def progress_bar(key: str = "") -> Iterator[Progress]:
         bar.progress(min(max(done, 0.0), 1.0), plain(doing))
         due = time.monotonic() + _REFRESH_SECONDS
 
+    while not _TURNS.acquire(timeout=_REFRESH_SECONDS):
+        report(0, "Waiting: the server is busy with other work")
     try:
         yield report
     except Exception:
         slot.empty()
         raise
+    finally:
+        _TURNS.release()
     if bar is not None:
         slot.empty()
 

@@ -1,6 +1,9 @@
+import threading
+
 import pytest
 
-from longshadow_app import navigation
+import longshadow as ls
+from longshadow_app import navigation, work
 from longshadow_app.display import plain
 
 
@@ -81,3 +84,26 @@ def test_the_hedge_page_weighs_the_two_models(app):
     shown = app("natural-hedge")
     assert "held 72% of outcomes" in shown.at.info[0].value
     assert "The cost of the wrong model" in shown.tables()[-1]
+
+
+def test_work_waits_for_a_turn_and_gives_it_back(app, monkeypatch):
+    shown, turns = app("what-if"), threading.BoundedSemaphore(1)
+    monkeypatch.setattr(work, "_TURNS", turns)
+    order, value_under = [], work.value_under
+
+    def finish_other_work():
+        order.append("theirs")
+        turns.release()
+
+    def watched(*arguments):
+        order.append("ours")
+        return value_under(*arguments)
+
+    monkeypatch.setattr(work, "value_under", watched)
+    shown.session.choose(scenario=ls.Scenario(lingering=1.234))
+    turns.acquire()
+    threading.Timer(1.5, finish_other_work).start()
+    shown.at.run()
+    shown.assert_sound()
+    assert order == ["theirs", "ours"]
+    assert turns.acquire(blocking=False)

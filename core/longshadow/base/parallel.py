@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 CONNECT_SECONDS = 10
 
-_MOST_JOBS = 256
+_MOST_JOBS = 64  # NumPy's OpenBLAS corrupts memory when far more threads than this are inside it
 _DEFAULT_JOBS = 8
 
 # Abandoning work is a feature here, not a mistake to be warned of.

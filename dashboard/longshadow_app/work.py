@@ -44,7 +44,7 @@ _RESULTS: BoundedCache[Any] = BoundedCache(200 * 2**20, _size)
 
 @contextmanager
 def progress_bar(key: str = "") -> Iterator[Progress]:
-    """A turn to work, with a bar and a Stop button that appear if it takes a noticeable time.
+    """A bar and a Stop button, which appear only if the work goes on for a noticeable time.
 
     Any click makes Streamlit raise from the next report of progress, which abandons the work.
     """
@@ -64,17 +64,25 @@ def progress_bar(key: str = "") -> Iterator[Progress]:
         bar.progress(min(max(done, 0.0), 1.0), plain(doing))
         due = time.monotonic() + _REFRESH_SECONDS
 
-    while not _TURNS.acquire(timeout=_REFRESH_SECONDS):
-        report(0, "Waiting: the server is busy with other work")
     try:
         yield report
     except Exception:
         slot.empty()
         raise
-    finally:
-        _TURNS.release()
     if bar is not None:
         slot.empty()
+
+
+@contextmanager
+def calculation(key: str = "") -> Iterator[Progress]:
+    """A `progress_bar` for work that needs the processor, and so waits for its turn."""
+    with progress_bar(key) as progress:
+        while not _TURNS.acquire(timeout=_REFRESH_SECONDS):
+            progress(0, "Waiting: the server is busy with other work")
+        try:
+            yield progress
+        finally:
+            _TURNS.release()
 
 
 def remembered(content: Sequence[Hashable], compute: Callable[[Progress], Result]) -> Result:
@@ -86,7 +94,7 @@ def remembered(content: Sequence[Hashable], compute: Callable[[Progress], Result
             st.info("You stopped this calculation. Resume it, or change a setting.")
             st.button("Resume", on_click=st.session_state.pop, args=("stopped", None))
             st.stop()
-        with progress_bar(key) as progress:
+        with calculation(key) as progress:
             return compute(progress)
 
     result: Result = _RESULTS.fetch(key, make)

@@ -5,6 +5,7 @@ import pytest
 import longshadow as ls
 from longshadow_app import navigation, work
 from longshadow_app.display import plain
+from longshadow_app.intake import loading
 
 
 @pytest.mark.parametrize("page", navigation.PAGES)
@@ -107,3 +108,18 @@ def test_work_waits_for_a_turn_and_gives_it_back(app, monkeypatch):
     shown.assert_sound()
     assert order == ["theirs", "ours"]
     assert turns.acquire(blocking=False)
+
+
+def test_a_download_takes_no_turn_from_calculations(app, monkeypatch, small_csv):
+    turns, free = threading.BoundedSemaphore(1), []
+    monkeypatch.setattr(work, "_TURNS", turns)
+
+    def download(*arguments, **options):
+        free.append(turns.acquire(blocking=False))
+        return [small_csv]
+
+    shown = app("your-data")
+    monkeypatch.setattr(loading, "download", download)
+    shown.at.checkbox("terms").check().run()
+    shown.click("Download")
+    assert free == [True]

@@ -79,7 +79,7 @@ def fit_form(data: MortalityData) -> None:
         )
     if st.button("Fit", type="primary", disabled=_obstacle(data, list(sexes)) or not sexes):
         jobs, fits = [(sex, model) for sex in sexes for model in _MODELS], []
-        with work.progress_bar() as progress:
+        with work.calculation() as progress:
             for i, (sex, model) in enumerate(jobs):
                 part = stage(
                     progress, i / len(jobs), (i + 1) / len(jobs), f"Fitting {model}, {sex}"

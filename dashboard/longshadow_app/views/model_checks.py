@@ -24,7 +24,7 @@ def stored_checks() -> Checks | None:
         )
     elif st.button("Run the checks", type="primary", help="About a dozen refits for each fit."):
         fits = state.family
-        with work.progress_bar() as progress:
+        with work.calculation() as progress:
             state.fits[UNSAVED] = tuple(
                 check(fit, data, progress=stage(progress, i / len(fits), (i + 1) / len(fits)))
                 for i, fit in enumerate(fits)

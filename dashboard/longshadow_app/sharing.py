@@ -25,29 +25,28 @@ def follow_link() -> None:
         st.query_params.from_dict(query)
 
 
-def _restore(state: Session, query: dict[str, str]) -> list[str]:
-    choices, lost = links.decode(query)
-    unsaved = (
+def _why_lost(key: str, error: InputError) -> str:
+    if key != UNSAVED:
+        return f"could not be opened. {str(error)[:-1]}"
+    return (
         "was not saved to the workspace, and has gone with the tab that held it or is private to it"
     )
+
+
+def _restore(state: Session, query: dict[str, str]) -> list[str]:
+    choices, lost = links.decode(query)
     if choices.calibration != BUNDLED:
         try:
             state.fits[choices.calibration] = _workspace().fits(choices.calibration)
         except InputError as error:
-            reason = (
-                unsaved
-                if choices.calibration == UNSAVED
-                else f"could not be opened. {str(error)[:-1]}"
-            )
+            reason = _why_lost(choices.calibration, error)
             lost.append(f"Its calibration {reason}. The bundled US fit is shown instead.")
             choices, query = choices.replace(calibration=BUNDLED), {}
     if choices.book is not None:
         try:
             state.books[choices.book] = _workspace().book(choices.book)
         except InputError as error:
-            reason = (
-                unsaved if choices.book == UNSAVED else f"could not be opened. {str(error)[:-1]}"
-            )
+            reason = _why_lost(choices.book, error)
             lost.append(f"Its book {reason}. The two products are shown instead.")
             choices = choices.replace(book=None)
     state.choose(**dict(choices))

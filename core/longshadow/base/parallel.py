@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ContextDecorator, contextmanager
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -24,7 +24,7 @@ _DEFAULT_JOBS = 8
 warnings.filterwarnings("ignore", r".*tasks .*(cancelled|not used)", UserWarning, "joblib")
 
 
-class _SerialBlas:
+class _SerialBlas(ContextDecorator):
     """Holds BLAS to one thread while anyone is inside.
 
     Our matrices are too small to gain from BLAS threads, and one thread fixes the order of

@@ -18,3 +18,8 @@ def silent(done: float, doing: str) -> None:
 def stage(progress: Progress, start: float, end: float, label: str = "") -> Progress:
     """`progress` for one part of a longer job, the part from `start` to `end`."""
     return lambda done, doing: progress(start + (end - start) * done, label or doing)
+
+
+def share(progress: Progress, index: int, count: int, label: str = "") -> Progress:
+    """`progress` for one of `count` equal parts of a longer job."""
+    return stage(progress, index / count, (index + 1) / count, label)

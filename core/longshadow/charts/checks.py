@@ -12,6 +12,7 @@ from longshadow.calibration.record import Calibration
 from longshadow.charts import drawing as draw
 from longshadow.charts.exhibit import Exhibit, Table, number, percent
 from longshadow.charts.model import PATTERN_AXIS, PATTERN_TITLES
+from longshadow.checks.robustness import VARIANT_PATHS
 
 
 def robustness(calibration: Calibration, variants: Sequence[Variant], name: str = "B") -> Exhibit:
@@ -57,9 +58,10 @@ def robustness_table(variants: Sequence[Variant]) -> Table:
     figures = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="Fit"), list(digits))
     weights = figures["ω* (%)"]
     reading = (
-        f"For the default two products, from 50,000 paths, ω* stays between {weights.min():.1f}% and "
-        f"{weights.max():.1f}%. Likelihoods are shown only where the data are the same. The main "
-        "fit is the peak of the likelihood nearest the observed excess; others can be higher."
+        f"For the default two products, from {VARIANT_PATHS:,} paths, ω* stays between "
+        f"{weights.min():.1f}% and {weights.max():.1f}%. Likelihoods are shown only where the data "
+        "are the same. The main fit is the peak of the likelihood nearest the observed excess; "
+        "others can be higher."
     )
     return Table("What each refit changes", figures, reading, digits=digits)
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from longshadow.base.parallel import run_all
-from longshadow.base.types import Progress, silent, stage
+from longshadow.base.types import Progress, share, silent, stage
 from longshadow.calibration.fitting import calibrate
 from longshadow.calibration.record import Calibration
 from longshadow.data.table import MortalityData
@@ -61,7 +61,7 @@ def judge(
                 seed=truth.seed,
                 criterion=truth.criterion,
                 jobs=truth.study.valuer.workers.jobs,
-                progress=stage(progress, i / len(rivals), (i + 1) / len(rivals)),
+                progress=share(progress, i, len(rivals)),
             )
         )
         notes += [f"{c.model}: {text}" for c in calibrations for text in c.warnings]

@@ -14,14 +14,14 @@ from longshadow.models.options import Options
 from longshadow.valuation.simulation import simulate
 
 _LATER_STARTS = (5, 10)
-_PATHS = 50_000
+VARIANT_PATHS = 50_000
 # Each further peak costs a whole fit, for each cause, so very large tables go without.
 _MOST_CELLS_FOR_PEAKS = 400
 
 
 def variant_of(calibration: Calibration, kind: Any, label: str) -> Variant:
     q, result = calibration.parameters, calibration.statistics
-    hedge = simulate(calibration, paths=_PATHS, jobs=1)
+    hedge = simulate(calibration, paths=VARIANT_PATHS, jobs=1)
     same_data = kind in ("main", "no-jump", "peak")
     return Variant(
         kind=kind,

@@ -8,7 +8,7 @@ import longshadow as ls
 from longshadow import charts
 from longshadow.base.errors import InputError
 from longshadow.base.records import plain_errors
-from longshadow.base.types import Progress, stage
+from longshadow.base.types import Progress, share
 from longshadow.calibration.store import with_other_sex
 from longshadow.cli import options, output
 from longshadow.projection.world import DEFAULT_PATHS, DEFAULT_SEED
@@ -61,8 +61,7 @@ def _explanations(valuation: ls.Valuation, progress: Progress) -> dict[str, ls.S
     jobs = [ls.change_by_shock, ls.change_by_cause, ls.variance_by_source]
     jobs += [ls.sensitivity] * valuation.study.has_pandemics
     return {
-        job.__name__: job(valuation, stage(progress, i / len(jobs), (i + 1) / len(jobs)))
-        for i, job in enumerate(jobs)
+        job.__name__: job(valuation, share(progress, i, len(jobs))) for i, job in enumerate(jobs)
     }
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import betaincinv, ndtr
 
 from longshadow.base.errors import InputError
+from longshadow.base.parallel import serial_blas
 from longshadow.base.types import Array
 from longshadow.calibration.record import Calibration
 from longshadow.models.lingering import curve
@@ -85,6 +86,7 @@ def _energy(q: Parameters) -> Array:
     return np.asarray((curve(q["pi_1"], q["alpha"], q["beta"], CURVE_YEARS + 1)[1:] ** 2).sum(0))
 
 
+@serial_blas
 def draw_variants(
     calibrations: Sequence[Calibration], count: int, seed: int, correlation: float, by_path: bool
 ) -> tuple[tuple[Dynamics, ...], ...]:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from numbers import Integral
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from longshadow.base import limits
 from longshadow.base.errors import InputError
-from longshadow.base.parallel import serial_blas
 from longshadow.base.records import digest
 from longshadow.base.types import Array
 from longshadow.calibration.record import Calibration
@@ -21,7 +20,7 @@ from longshadow.projection.dynamics import Dynamics
 from longshadow.projection.parameter_risk import draw_variants
 
 Source = Literal["trend", "pandemics", "shocks", "noise"]
-SOURCES: frozenset[Source] = frozenset(("trend", "pandemics", "shocks", "noise"))
+SOURCES: frozenset[Source] = frozenset(get_args(Source))
 
 DEFAULT_PATHS = 100_000
 DEFAULT_SEED = 2020
@@ -58,10 +57,7 @@ class World:
         if not parameter_risk:
             return world
         count = min(-(-paths // BLOCK), _MOST_VARIANTS)
-        with serial_blas:
-            return replace(
-                world, variants=draw_variants(calibrations, count, seed, correlation, True)
-            )
+        return replace(world, variants=draw_variants(calibrations, count, seed, correlation, True))
 
     def __post_init__(self) -> None:
         if not 0 <= self.seed <= limits.SEED:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from longshadow import charts
 from longshadow.base import limits
 from longshadow.base.errors import InputError
-from longshadow.base.types import Progress, silent, stage
+from longshadow.base.types import Progress, share, silent, stage
 from longshadow.charts import Exhibit, Table
 from longshadow.charts.exhibit import percent
 from longshadow.projection.scenario import BASELINE, Scenario
@@ -48,10 +48,7 @@ def contents(
         )
     for scenario in others:
         baseline.study.check(scenario)
-    parts = [
-        stage(progress, i / (len(others) + 1), (i + 1) / (len(others) + 1))
-        for i in range(len(others) + 1)
-    ]
+    parts = [share(progress, i, len(others) + 1) for i in range(len(others) + 1)]
     mix: list[Exhibit | Table] = (
         [charts.hedge_curve(baseline), charts.mix_table(baseline)] if baseline.hedgeable else []
     )

@@ -6,12 +6,12 @@ and what is left is shown as their interaction instead of being spread over them
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
-from longshadow.base.types import Array, Progress, silent, stage
+from longshadow.base.types import Array, Progress, share, silent
 from longshadow.projection.engine import Case
 from longshadow.projection.scenario import BASELINE, Pandemics, Scenario
 from longshadow.projection.world import Source, World
@@ -23,7 +23,7 @@ CHANCES = (0.0, 0.01, 0.02, 0.04, 0.06, 0.10)
 SEVERITIES = (0.5, 1.0, 1.5, 2.0, 3.0)
 
 _MOVES = ("mean", "sd", "cte_95")
-_SOURCES: tuple[Source, ...] = ("trend", "pandemics", "shocks", "noise")
+_SOURCES: tuple[Source, ...] = get_args(Source)
 _GRID_PATHS = 20_000
 
 
@@ -112,9 +112,7 @@ def variance_by_source(valuation: Valuation, progress: Progress = silent) -> Spl
     worlds += [fitted] * study.parameter_risk
     runs = [
         valuation.with_values(
-            replace(valuer, world=world).values(
-                cases, stage(progress, i / len(worlds), (i + 1) / len(worlds))
-            )
+            replace(valuer, world=world).values(cases, share(progress, i, len(worlds)))
         )
         for i, world in enumerate(worlds)
     ]

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from longshadow.base.parallel import serial_blas
 from longshadow.base.types import Progress, silent, stage
 from longshadow.projection.draws import BLOCK
 from longshadow.projection.engine import Case
@@ -28,8 +27,7 @@ def weight_interval(valuation: Valuation, progress: Progress = silent) -> tuple[
     study, cases = valuation.study, [Case(valuation.scenario)]
     valuer, seed, correlation = study.valuer, valuation.seed, study.valuer.world.correlation
     fitted = World.of(study.calibrations, valuer.paths, seed, correlation)
-    with serial_blas:
-        drawn = draw_variants(study.calibrations, DRAWS, seed, correlation, by_path=False)
+    drawn = draw_variants(study.calibrations, DRAWS, seed, correlation, by_path=False)
     replayed = replace(fitted, variants=fitted.variants + drawn, replay=True)
     scales = valuation.scales[1, :, None]
     full = scales * replace(valuer, world=fitted).values(cases, stage(progress, 0, 0.3))

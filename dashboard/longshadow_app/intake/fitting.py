@@ -4,7 +4,7 @@ import streamlit as st
 
 from longshadow import InputError, MortalityData, charts, fit
 from longshadow.base.errors import listing
-from longshadow.base.types import stage
+from longshadow.base.types import share
 from longshadow.data.sparsity import check_fittable, suggested_merges
 from longshadow_app import controls, display, navigation, session, work
 from longshadow_app.choices import UNSAVED
@@ -81,9 +81,7 @@ def fit_form(data: MortalityData) -> None:
         jobs, fits = [(sex, model) for sex in sexes for model in _MODELS], []
         with work.calculation() as progress:
             for i, (sex, model) in enumerate(jobs):
-                part = stage(
-                    progress, i / len(jobs), (i + 1) / len(jobs), f"Fitting {model}, {sex}"
-                )
+                part = share(progress, i, len(jobs), f"Fitting {model}, {sex}")
                 form = "exact" if exact else None
                 fits.append(
                     fit(

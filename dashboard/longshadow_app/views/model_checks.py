@@ -3,7 +3,7 @@
 import streamlit as st
 
 from longshadow import charts, check, project
-from longshadow.base.types import stage
+from longshadow.base.types import share
 from longshadow.calibration.record import Checks
 from longshadow.checks.paper import REASONS, beside_paper
 from longshadow_app import controls, display, evidence, session, work
@@ -26,7 +26,7 @@ def stored_checks() -> Checks | None:
         fits = state.family
         with work.calculation() as progress:
             state.fits[UNSAVED] = tuple(
-                check(fit, data, progress=stage(progress, i / len(fits), (i + 1) / len(fits)))
+                check(fit, data, progress=share(progress, i, len(fits)))
                 for i, fit in enumerate(fits)
             )
         state.choose(calibration=UNSAVED)

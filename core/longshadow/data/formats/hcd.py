@@ -62,10 +62,7 @@ def read(sheet: Sheet, request: Request) -> Extract | None:
         }
     )
     rows["code"] = table.parse("cause", _code, _MEND) if kind == "d" else 0
-    if (repeats := rows.duplicated()).any():
-        raise table.error(
-            int(repeats.argmax()), "it repeats an earlier row's year, sex and cause. Remove one."
-        )
+    table.refuse_repeats(rows, "it repeats an earlier row's year, sex and cause")
     frame = _by_age(table, rows, kind, request)
     extract = Extract(
         sheet.name,

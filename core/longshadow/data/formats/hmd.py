@@ -64,10 +64,7 @@ def read(sheet: Sheet, request: Request) -> Extract | None:
         cells(years, sex, ages, value=table.amounts(name, marks[name], ["."]))
         for name, sex in _SEXES.items()
     ]
-    if (repeats := frames[0].duplicated(CELL)).any():
-        raise table.error(
-            int(repeats.argmax()), "its year and age repeat an earlier row's. Remove one."
-        )
+    table.refuse_repeats(frames[0][CELL], "its year and age repeat an earlier row's")
     frame = pd.concat(frames).dropna()
     population = title["population"].strip()
     modified = re.search(r"Last modified: \d+.\w+.(\d{4})", title.string)

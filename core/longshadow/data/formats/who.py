@@ -137,10 +137,9 @@ def _filled(extract: Extract, table: Columns, request: Request) -> Extract:
             "code": [text.upper() for text in table.text("cause")] if prefix == "deaths" else "",
         }
     )
-    if (repeats := rows.duplicated(["year", "sex", "code"])).any():
-        raise table.error(
-            int(repeats.argmax()), "it repeats an earlier row's year, sex and cause. Remove one."
-        )
+    table.refuse_repeats(
+        rows[["year", "sex", "code"]], "it repeats an earlier row's year, sex and cause"
+    )
     marks = table.decimal_marks(columns, request.decimal)
     values = np.column_stack([table.amounts(column, marks[column], [""]) for column in columns])
     readable = ["", *_DETAILED_LISTS] + ["101"] * (

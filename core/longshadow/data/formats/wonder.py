@@ -151,8 +151,7 @@ def _rows(export: _Export, table: Columns, request: Request) -> pd.DataFrame:
     people = [table.text(f"{name} code") for name in export.dimensions if PEOPLE.search(name)]
     rows["who"] = ["|".join(parts) for parts in zip(*people, strict=True)] if people else ""
     keys = pd.DataFrame({name: table.text(f"{name} code") for name in export.dimensions})
-    if (repeats := keys.duplicated()).any():
-        raise table.error(int(repeats.argmax()), "it is a duplicate of an earlier row. Remove one.")
+    table.refuse_repeats(keys, "it is a duplicate of an earlier row")
     if "month" in export.dimensions:
         months = pd.Series(table.text("month code")).groupby(rows["year"]).transform("nunique")
         rows["partial"] |= months < 12

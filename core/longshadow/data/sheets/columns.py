@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
 from longshadow.base.errors import InputError, listing, quoted
 from longshadow.base.types import Array
@@ -55,6 +56,11 @@ class Columns:
         return replace(
             self, rows=[self.rows[i] for i in kept], numbers=[self.numbers[i] for i in kept]
         )
+
+    def refuse_repeats(self, keys: pd.DataFrame, problem: str) -> None:
+        """Raise `problem` for the first row whose `keys` are those of an earlier one."""
+        if (repeats := keys.duplicated()).any():
+            raise self.error(int(repeats.argmax()), f"{problem}. Remove one.")
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.sheet.name}, row {self.numbers[row]}: {problem}")
